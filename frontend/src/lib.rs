@@ -1,0 +1,1 @@
+//! Lowers a C harness to a program.

@@ -1,0 +1,42 @@
+//! Limits on a search. Work is counted in deterministic units, so that results do not depend on the machine or on
+//! the number of threads; the clock only ever turns a result into "unknown".
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+/// A search ran out of work, time or memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Exhausted;
+
+/// The allowance of one search. A unit of work is meant to take about a tenth of a microsecond.
+#[derive(Debug)]
+pub struct Budget {
+    spent: u64,
+    /// Shared, so that a search which has succeeded can stop those that have already done more work.
+    limit: Arc<AtomicU64>,
+    deadline: Instant,
+}
+
+impl Budget {
+    pub fn new(limit: Arc<AtomicU64>, deadline: Instant) -> Self {
+        Budget { spent: 0, limit, deadline }
+    }
+
+    pub fn until(deadline: Instant) -> Self {
+        Self::new(Arc::new(AtomicU64::new(u64::MAX)), deadline)
+    }
+
+    pub fn spend(&mut self, work: u64) {
+        self.spent += work;
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    pub fn check(&self) -> Result<(), Exhausted> {
+        let over = self.spent > self.limit.load(Ordering::Relaxed) || Instant::now() >= self.deadline;
+        if over { Err(Exhausted) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,6 @@
+//! The Goatherd prover. Nothing here is trusted: the kernel checks every proof before it counts.
+
+pub mod budget;
+pub mod proof;
+pub mod search;
+pub mod solver;
