@@ -4,3 +4,4 @@ pub mod budget;
 pub mod proof;
 pub mod search;
 pub mod solver;
+pub mod witness;
