@@ -70,7 +70,8 @@ pub enum Rule {
     Cover { herd: HerdId, scapegoats: Vec<TraceId>, substitution: Vec<(Symbol, TermId)> },
 }
 
-/// Clauses, each a disjunction of formulas, of which the last is empty. `Argument`s are unknown constants here.
+/// Clauses, each a set of formulas of which one holds. `false` is left out of every clause, nothing else is
+/// simplified or flattened, and the last clause is empty. `Argument`s are unknown constants here.
 pub type Refutation = Vec<Clause>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -83,12 +84,13 @@ pub enum Clause {
     Conjunct(TermId, TermId),
     /// `[¬any, disjuncts…]`, for a disjunction.
     Disjuncts(TermId),
-    /// `[definition]`, the formula that defines an `ite` or a division by a constant.
+    /// `[definition]`: the one formula that [`crate::Terms::definition`] gives.
     Definition(TermId),
-    /// `[the arguments differ ∨ the two are equal]`, for two applications of one map or operator.
+    /// `[congruence]`: the one formula that [`crate::Terms::congruence`] gives.
     Congruence(TermId, TermId),
     /// `[¬inequality…]`, for inequalities whose sum with these positive factors is false.
     Farkas(Vec<(TermId, i128)>),
-    /// The given clause: with its formulas false, unit propagation over the listed clauses ends in a conflict.
+    /// The given clause: with its formulas false, one pass of unit propagation over the listed earlier clauses, in
+    /// order, meets a conflict.
     Propagate(Vec<TermId>, Vec<ClauseId>),
 }

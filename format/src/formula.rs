@@ -4,17 +4,20 @@ use crate::arithmetic::{common_factor, divide_factors};
 use crate::term::{Node, TermFault, TermId, Terms};
 
 impl Terms {
-    /// `term <= bound`, tightened: over the integers, `2x <= 1` is `x <= 0`.
+    /// `term <= bound`. A comparison of a choice between two constants, as C's truth values are, becomes a statement
+    /// about its condition.
     pub fn at_most(&mut self, term: TermId, bound: i128) -> TermId {
+        self.compare_choice(term, bound).unwrap_or_else(|| self.inequality(term, bound))
+    }
+
+    /// `term <= bound` as an inequality unless the term is constant, and tightened: `2x <= 1` is `x <= 0`.
+    pub fn inequality(&mut self, term: TermId, bound: i128) -> TermId {
         self.require_integers(&[term]);
         let (constant, parts) = self.linear(term);
         if parts.is_empty() {
             return if constant <= bound { TermId::TRUE } else { TermId::FALSE };
         }
         let Some(bound) = bound.checked_sub(constant) else { return self.fail(TermFault::Overflow) };
-        if let Some(formula) = self.compare_choice(&parts, bound) {
-            return formula;
-        }
         let common = common_factor(0, &parts);
         let bound = bound.div_euclid(common);
         let left = self.sum(0, &divide_factors(&parts, common));
@@ -23,11 +26,13 @@ impl Terms {
         self.intern_formula(Node::AtMost(left, bound), Node::AtMost(negated, !bound))
     }
 
-    /// A comparison of a choice between two constants, as C's truth values are, is a statement about its condition.
-    fn compare_choice(&mut self, parts: &[(TermId, i128)], bound: i128) -> Option<TermId> {
-        let &[(choice, factor)] = parts else { return None };
+    fn compare_choice(&mut self, term: TermId, bound: i128) -> Option<TermId> {
+        let (constant, choice, factor) = match self.node(term) {
+            Node::Sum(constant, parts) if parts.len() == 1 => (*constant, parts[0].0, parts[0].1),
+            _ => (0, term, 1),
+        };
         let &Node::Ite(condition, then, otherwise) = self.node(choice) else { return None };
-        let holds = |value| Some(self.as_constant(value)?.checked_mul(factor)? <= bound);
+        let holds = |value| Some(self.as_constant(value)?.checked_mul(factor)?.checked_add(constant)? <= bound);
         Some(match (holds(then)?, holds(otherwise)?) {
             (true, true) => TermId::TRUE,
             (true, false) => condition,

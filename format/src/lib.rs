@@ -4,6 +4,7 @@
 //! certificate bytes are.
 
 mod arithmetic;
+mod axioms;
 mod certificate;
 mod formula;
 mod program;

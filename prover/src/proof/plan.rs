@@ -18,13 +18,20 @@ pub struct Derivation {
 /// The rules that do not end a path. Their side conditions must follow from the facts, but need not be among them.
 #[derive(Clone, Debug)]
 pub enum Move {
-    Step { trace: TraceId, havocs: Vec<TermId>, using: Vec<TermId> },
+    Step {
+        trace: TraceId,
+        havocs: Vec<TermId>,
+        using: Vec<TermId>,
+    },
     /// A lemma, kept if something depends on it.
     Learn(TermId),
     /// The new scapegoat gets the next trace number of the path.
     Spawn(Substitution),
     /// A split whose negative side is a short derivation of its own.
-    Assume { fact: TermId, otherwise: Box<Derivation> },
+    Assume {
+        fact: TermId,
+        otherwise: Box<Derivation>,
+    },
 }
 
 #[derive(Clone, Debug)]
