@@ -1,96 +1,149 @@
-//! A proof: herds, and the derivations that show them closed.
-//!
-//! A formula *is known* if it is true by construction, or if it or each of its conjuncts is among the facts of the
-//! path (a fact's conjuncts count as facts). Only [`Rule::Learn`] involves reasoning; every other rule needs its side
-//! conditions to be known.
+//! A proof bound to a program, and the file that holds it.
 
-use crate::program::BlockId;
-use crate::term::{Symbol, TermId};
-use serde::{Deserialize, Serialize};
+use crate::hash::Hash;
+use crate::program::Dialect;
+use crate::proof::Proof;
+use crate::term::{Node, TermFault, TermId, Terms};
+use serde::{Deserialize, Deserializer, Serialize};
+use std::fmt;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct HerdId(pub u32);
-
-/// A position among the traces of a herd or a path.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct TraceId(pub u32);
-
-impl TraceId {
-    pub const PRIMARY: Self = Self(0);
+/// What a claim depends on besides the source.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Options {
+    /// The function that is called on every valid input.
+    #[serde(deserialize_with = "bounded_string")]
+    pub entry: String,
+    /// Signed overflow fails, and so does pointer arithmetic that leaves its object.
+    pub overflow: bool,
+    pub malloc_never_fails: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct ClauseId(pub u32);
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Proof {
-    /// The derivation from the initial state.
-    pub coverage: Vec<Rule>,
-    /// Each herd with its derivation: a tree of rules, in preorder.
-    pub herds: Vec<(Herd, Vec<Rule>)>,
+impl Default for Options {
+    fn default() -> Self {
+        Options { entry: "test".to_owned(), overflow: false, malloc_never_fails: false }
+    }
 }
 
+/// Nothing in a certificate is believed before the kernel has replayed it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Herd {
-    /// The primary, then the scapegoats.
-    pub traces: Vec<Trace>,
-    pub facts: Vec<TermId>,
-    pub rank: TermId,
+pub struct Certificate {
+    pub program_hash: Hash,
+    pub options: Options,
+    pub dialect: Dialect,
+    /// What the entry needs of the preprocessed source.
+    #[serde(deserialize_with = "bounded_string")]
+    pub source: String,
+    /// Here and in `proof`, term `2n` is entry `n` of this table and `2n + 1` is its negation. An entry refers only to
+    /// earlier ones.
+    pub terms: Vec<Node>,
+    pub proof: Proof,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Trace {
-    /// The block that runs next.
-    pub block: BlockId,
-    /// In order of symbol. A variable that is left out is dead, and so is whatever is computed from it.
-    pub values: Vec<(Symbol, TermId)>,
-    /// The laps run so far, or `None` if the proof does not follow them.
-    pub size: Option<TermId>,
+/// Why some bytes are not a certificate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileError {
+    TooLarge,
+    NotACertificate,
+    Newer { version: u32 },
+    WrongHash,
+    Malformed,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Rule {
-    /// Runs one block. `havocs` has a term for each havoc: a fresh symbol in the primary, any term in a scapegoat.
-    /// `using` lists known formulas; exactly these resolve `ite`s, and they must decide the branch unless it folds.
-    Step { trace: TraceId, havocs: Vec<TermId>, using: Vec<TermId> },
-    /// Followed by the derivation under the formula, then by the one under its negation.
-    Split(TermId),
-    /// Adds a fact whose negation is refuted.
-    Learn(TermId, Refutation),
-    /// Adds a scapegoat at the entry, whose initial values are the primary's except for these.
-    Spawn(Vec<(Symbol, TermId)>),
-    /// Leaf: the primary has stopped.
-    Stop,
-    /// Leaf: `false` is known.
-    Absurd,
-    /// Leaf: this scapegoat has failed, and is smaller than the primary.
-    Blame(TraceId),
-    /// Leaf: the primary and these scapegoats are an instance of the herd. Parameters that are not listed stand for
-    /// themselves.
-    Cover { herd: HerdId, scapegoats: Vec<TraceId>, substitution: Vec<(Symbol, TermId)> },
+impl fmt::Display for FileError {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            FileError::TooLarge => write!(out, "the file is larger than {} MiB", Certificate::MAX_BYTES >> 20),
+            FileError::NotACertificate => write!(out, "the file does not start like a Goatherd certificate"),
+            FileError::Newer { version } => {
+                write!(
+                    out,
+                    "the file is in format {version}, and this is format {}: upgrade Goatherd",
+                    Certificate::VERSION
+                )
+            }
+            FileError::WrongHash => write!(out, "the contents do not match their hash"),
+            FileError::Malformed => write!(out, "the contents are not encoded as the format requires"),
+        }
+    }
 }
 
-/// Clauses, each a set of formulas of which one holds. `false` is left out of every clause, nothing else is
-/// simplified or flattened, and the last clause is empty. `Argument`s are unknown constants here.
-pub type Refutation = Vec<Clause>;
+impl std::error::Error for FileError {}
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Clause {
-    /// `[¬goal]`.
-    NegatedGoal,
-    /// `[fact(arguments)]`, for a known fact. A closed fact needs no arguments.
-    Fact(TermId, Vec<TermId>),
-    /// `[¬all, conjunct]`, for a conjunction and one of its conjuncts.
-    Conjunct(TermId, TermId),
-    /// `[¬any, disjuncts…]`, for a disjunction.
-    Disjuncts(TermId),
-    /// `[definition]`: the one formula that [`crate::Terms::definition`] gives.
-    Definition(TermId),
-    /// `[congruence]`: the one formula that [`crate::Terms::congruence`] gives.
-    Congruence(TermId, TermId),
-    /// `[¬inequality…]`, for inequalities whose sum with these positive factors is false.
-    Farkas(Vec<(TermId, i128)>),
-    /// The given clause: with its formulas false, one pass of unit propagation over the listed earlier clauses, in
-    /// order, meets a conflict.
-    Propagate(Vec<TermId>, Vec<ClauseId>),
+impl Certificate {
+    pub const MAGIC: [u8; 8] = *b"GOATHERD";
+    pub const VERSION: u32 = 1;
+    pub const MAX_BYTES: usize = 16 << 20;
+
+    /// The file: magic, version, hash of the payload, payload.
+    pub fn encode(&self) -> Vec<u8> {
+        let payload = to_bytes(self);
+        [&Self::MAGIC[..], &Self::VERSION.to_le_bytes(), &Hash::of(&payload).0, &payload].concat()
+    }
+
+    /// Accepts exactly the files that [`Certificate::encode`] writes, up to [`Certificate::MAX_BYTES`].
+    pub fn decode(file: &[u8]) -> Result<Self, FileError> {
+        let rest = file.strip_prefix(&Self::MAGIC).ok_or(FileError::NotACertificate)?;
+        let (version, rest) = rest.split_first_chunk().ok_or(FileError::NotACertificate)?;
+        match u32::from_le_bytes(*version) {
+            Self::VERSION => {}
+            0 => return Err(FileError::NotACertificate),
+            version => return Err(FileError::Newer { version }),
+        }
+        if file.len() > Self::MAX_BYTES {
+            return Err(FileError::TooLarge);
+        }
+        let (hash, payload) = rest.split_first_chunk().ok_or(FileError::WrongHash)?;
+        if Hash(*hash) != Hash::of(payload) {
+            return Err(FileError::WrongHash);
+        }
+        // bincode tolerates trailing bytes and padded numbers. Encoding again rules both out.
+        match bincode::serde::borrow_decode_from_slice::<Self, _>(payload, bincode::config::standard()) {
+            Ok((certificate, _)) if to_bytes(&certificate) == payload => Ok(certificate),
+            _ => Err(FileError::Malformed),
+        }
+    }
+
+    /// The hash in the file's header, which names the certificate.
+    pub fn hash(&self) -> Hash {
+        Hash::of(&to_bytes(self))
+    }
+
+    /// How many bytes of the file the terms and the proof take.
+    pub fn proof_bytes(&self) -> usize {
+        to_bytes(&(&self.terms, &self.proof)).len()
+    }
+
+    /// Builds the table's terms with the store's constructors, so that no entry need be trusted to be in normal form.
+    pub fn import_terms(&self, terms: &mut Terms) -> Result<TermTable, TermFault> {
+        let mut table = TermTable(Vec::new());
+        for node in &self.terms {
+            let term = match *node {
+                Node::AtMost(term, bound) => terms.inequality(table.get(term)?, bound),
+                _ => terms.rebuild(node, |terms, child| table.get(child).unwrap_or_else(|fault| terms.fail(fault))),
+            };
+            terms.status()?;
+            table.0.extend([Some(term), terms.negation(term)]);
+        }
+        Ok(table)
+    }
+}
+
+/// Translates a certificate's references to the terms of the store that imported it.
+#[derive(Clone, Debug)]
+pub struct TermTable(Vec<Option<TermId>>);
+
+impl TermTable {
+    pub fn get(&self, reference: TermId) -> Result<TermId, TermFault> {
+        self.0.get(reference.0 as usize).ok_or(TermFault::Dangling)?.ok_or(TermFault::WrongSort)
+    }
+}
+
+pub(crate) fn to_bytes(value: &impl Serialize) -> Vec<u8> {
+    bincode::serde::encode_to_vec(value, bincode::config::standard()).expect("plain data always encodes into memory")
+}
+
+/// For an owned string, bincode allocates whatever length the file states. A borrowed one must lie within the file.
+/// Sequences need no such care: serde reserves at most 1 MiB for them before reading their items.
+fn bounded_string<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    <&str>::deserialize(deserializer).map(str::to_owned)
 }

@@ -7,11 +7,15 @@ mod arithmetic;
 mod axioms;
 mod certificate;
 mod formula;
+mod hash;
 mod program;
+mod proof;
 mod substitute;
 mod term;
 
-pub use certificate::{Clause, ClauseId, Herd, HerdId, Proof, Refutation, Rule, Trace, TraceId};
+pub use certificate::{Certificate, FileError, Options, TermTable};
+pub use hash::Hash;
 pub use program::{Block, BlockId, Dialect, Exit, Program, Statement};
+pub use proof::{Clause, ClauseId, Herd, HerdId, Proof, Refutation, Rule, Trace, TraceId};
 pub use substitute::{Environment, Substitution};
 pub use term::{Node, Operator, Symbol, TermFault, TermId, Terms};

@@ -27,7 +27,7 @@ impl Program {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Block {
     /// Running this block adds one to the size of the trace.
     pub counts_lap: bool,
@@ -36,14 +36,14 @@ pub struct Block {
     pub exit: Exit,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Statement {
     Assign(Symbol, TermId),
     /// Gives an integer variable any value.
     Havoc(Symbol),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
     Goto(BlockId),
     Branch { condition: TermId, then: BlockId, otherwise: BlockId },

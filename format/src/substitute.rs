@@ -4,7 +4,8 @@
 //! is applied.
 
 use crate::term::{Node, Symbol, TermFault, TermId, Terms};
-use std::collections::{BTreeMap, HashMap};
+use foldhash::HashMap;
+use std::collections::BTreeMap;
 
 /// Values for some symbols; the others stand for themselves.
 pub type Substitution = BTreeMap<Symbol, TermId>;
@@ -36,7 +37,7 @@ enum Replace<'a> {
 impl Terms {
     /// Replaces all symbols at once, and reduces the applications of those that are maps.
     pub fn substitute(&mut self, term: TermId, environment: &mut impl Environment) -> TermId {
-        self.replace(term, Replace::Symbols, environment, &mut HashMap::new())
+        self.replace(term, Replace::Symbols, environment, &mut HashMap::default())
     }
 
     /// A map's value at a point, or an instance of a quantified fact.
@@ -53,7 +54,7 @@ impl Terms {
         if arguments.iter().enumerate().all(in_place) {
             return body;
         }
-        self.replace(body, Replace::Arguments(arguments), environment, &mut HashMap::new())
+        self.replace(body, Replace::Arguments(arguments), environment, &mut HashMap::default())
     }
 
     fn replace(

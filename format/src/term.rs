@@ -1,7 +1,7 @@
 //! The store of hash-consed terms.
 
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
-use std::collections::HashMap;
 use std::fmt;
 
 /// A term of one [`Terms`] store. Children always have smaller ids than their parents.
@@ -71,6 +71,7 @@ pub enum TermFault {
     Overflow,
     WrongSort,
     UnboundArgument,
+    Dangling,
     TooDeep,
     TooMuchWork,
 }
@@ -81,6 +82,7 @@ impl fmt::Display for TermFault {
             TermFault::Overflow => "a number does not fit in 128 bits",
             TermFault::WrongSort => "a formula and an integer are mixed up",
             TermFault::UnboundArgument => "a map is applied to too few arguments",
+            TermFault::Dangling => "a term is used before it is defined",
             TermFault::TooDeep => "a term is nested too deeply",
             TermFault::TooMuchWork => "terms grow past the limit",
         })
@@ -107,13 +109,16 @@ struct Entry {
 pub struct Terms {
     entries: Vec<Entry>,
     ids: HashMap<Node, TermId>,
+    /// The number of nodes and children stored.
+    size: usize,
     fault: Option<TermFault>,
     work_left: u64,
 }
 
 impl Default for Terms {
     fn default() -> Self {
-        let mut terms = Terms { entries: Vec::new(), ids: HashMap::new(), fault: None, work_left: u64::MAX };
+        let mut terms =
+            Terms { entries: Vec::new(), ids: HashMap::default(), size: 0, fault: None, work_left: u64::MAX };
         terms.intern_formula(Node::All(Vec::new()), Node::Any(Vec::new()));
         terms.intern(Node::Sum(0, Vec::new()));
         terms
@@ -123,9 +128,16 @@ impl Default for Terms {
 impl Terms {
     /// Bounds the recursion of everything that walks a term.
     pub const MAX_DEPTH: u16 = 2000;
+    /// Bounds the memory of a store: the number of its nodes and their children.
+    pub const MAX_SIZE: usize = 1 << 23;
 
     pub fn fault(&self) -> Option<TermFault> {
         self.fault
+    }
+
+    /// [`Terms::fault`], for use with `?`.
+    pub fn status(&self) -> Result<(), TermFault> {
+        self.fault.map_or(Ok(()), Err)
     }
 
     /// Allows `work` more units, one for each node or child that is built or visited.
@@ -212,8 +224,8 @@ impl Terms {
         }
     }
 
-    /// False once the work limit is reached.
-    pub(crate) fn spend(&mut self, work: usize) -> bool {
+    /// Counts work towards the limit. False once the limit is reached.
+    pub fn spend(&mut self, work: usize) -> bool {
         self.work_left = self.work_left.saturating_sub(work as u64);
         if self.work_left == 0 {
             self.fail(TermFault::TooMuchWork);
@@ -230,9 +242,11 @@ impl Terms {
         if depth > Self::MAX_DEPTH {
             return self.fail(TermFault::TooDeep);
         }
-        let (true, Ok(index)) = (self.spend(1 + children.len()), u32::try_from(self.entries.len())) else {
+        self.size += 1 + children.len();
+        if self.size > Self::MAX_SIZE || !self.spend(1 + children.len()) {
             return self.fail(TermFault::TooMuchWork);
-        };
+        }
+        let index = self.entries.len() as u32;
         let arity = match node {
             Node::Argument(index) => u16::from(index) + 1,
             _ => children.iter().map(|&child| self.entry(child).arity).max().unwrap_or(0),
