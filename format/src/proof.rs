@@ -70,6 +70,21 @@ pub enum Rule {
     Cover { herd: HerdId, scapegoats: Vec<TraceId>, substitution: Vec<(Symbol, TermId)> },
 }
 
+impl Rule {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Rule::Step { .. } => "Step",
+            Rule::Split(_) => "Split",
+            Rule::Learn(..) => "Learn",
+            Rule::Spawn(_) => "Spawn",
+            Rule::Stop => "Stop",
+            Rule::Absurd => "Absurd",
+            Rule::Blame(_) => "Blame",
+            Rule::Cover { .. } => "Cover",
+        }
+    }
+}
+
 /// Clauses, each a set of formulas of which one holds. `false` is left out of every clause, nothing else is
 /// simplified or flattened, and the last clause is empty. `Argument`s are unknown constants here.
 pub type Refutation = Vec<Clause>;
