@@ -46,6 +46,7 @@ impl Path<'_> {
                 Rule::Split(formula) => waiting.push(self.check_split(*formula)?),
                 Rule::Learn(goal, refutation) => self.check_learn(*goal, refutation, &mut at.clause)?,
                 Rule::Spawn(values) => self.check_spawn(values)?,
+                Rule::Fork(trace) => self.check_fork(*trace)?,
                 Rule::Stop => self.check_stop()?,
                 Rule::Absurd => self.require_known(TermId::FALSE, Reason::NotAbsurd)?,
                 Rule::Blame(trace) => self.check_blame(*trace)?,
@@ -84,8 +85,7 @@ impl Path<'_> {
     /// The formula is closed, since a quantified one and its negation could both be false.
     fn check_split(&mut self, formula: TermId) -> Checked<OtherSide> {
         let formula = self.closed_formula(formula)?;
-        // Copying a trace costs about as much as a few of its values do.
-        self.charge(self.traces.iter().map(|state| 8 + state.values.len()).sum())?;
+        self.charge(self.traces.iter().map(State::weight).sum())?;
         let assumption = self.terms.not(formula);
         let other_side = OtherSide { traces: self.traces.clone(), rank: self.rank, mark: self.mark(), assumption };
         self.assume(formula)?;
@@ -107,6 +107,14 @@ impl Path<'_> {
             self.require_known(fact, Reason::OutsideInit)?;
         }
         self.traces.push(State::new(BlockId::ENTRY, values, true, Some(TermId::ZERO)));
+        Ok(())
+    }
+
+    /// Every trace is the beginning of a real run, and so is its copy.
+    fn check_fork(&mut self, trace: TraceId) -> Checked {
+        let copy = self.trace(trace)?.clone();
+        self.charge(copy.weight())?;
+        self.traces.push(copy);
         Ok(())
     }
 

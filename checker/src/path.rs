@@ -46,6 +46,11 @@ impl State {
         let values = values.into_iter().map(|(variable, value)| (variable, Some(value))).collect();
         State { block, values, from_entry, size }
     }
+
+    /// The work of copying it.
+    pub fn weight(&self) -> usize {
+        8 + self.values.len()
+    }
 }
 
 impl<'a> Path<'a> {

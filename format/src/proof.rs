@@ -59,6 +59,8 @@ pub enum Rule {
     Learn(TermId, Refutation),
     /// Adds a scapegoat at the entry, whose initial values are the primary's except for these.
     Spawn(Vec<(Symbol, TermId)>),
+    /// Adds a scapegoat that is a copy of this trace, which may be the primary.
+    Fork(TraceId),
     /// Leaf: the primary has stopped.
     Stop,
     /// Leaf: `false` is known.
@@ -77,6 +79,7 @@ impl Rule {
             Rule::Split(_) => "Split",
             Rule::Learn(..) => "Learn",
             Rule::Spawn(_) => "Spawn",
+            Rule::Fork(_) => "Fork",
             Rule::Stop => "Stop",
             Rule::Absurd => "Absurd",
             Rule::Blame(_) => "Blame",

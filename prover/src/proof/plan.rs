@@ -27,6 +27,8 @@ pub enum Move {
     Learn(TermId),
     /// The new scapegoat gets the next trace number of the path.
     Spawn(Substitution),
+    /// A new scapegoat that is a copy of this trace, which may be the primary.
+    Fork(TraceId),
     /// A split whose negative side is a short derivation of its own.
     Assume {
         fact: TermId,

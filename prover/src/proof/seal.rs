@@ -111,7 +111,7 @@ pub fn visit_proof(proof: &mut Proof, visit: &mut impl FnMut(&mut TermId)) {
             Rule::Spawn(pairs) | Rule::Cover { substitution: pairs, .. } => {
                 pairs.iter_mut().for_each(|(_, value)| visit(value));
             }
-            Rule::Stop | Rule::Absurd | Rule::Blame(_) => {}
+            Rule::Fork(_) | Rule::Stop | Rule::Absurd | Rule::Blame(_) => {}
         }
     }
 }
