@@ -1,0 +1,215 @@
+//! Gives leaves the values that their meanings demand: by moving them where that is easy, or else through a lemma.
+
+use super::{Engine, Setback};
+use crate::solver::agenda::{DutyId, Task, entry};
+use crate::solver::graph::{Function, Linear, Meaning, Span, Variable};
+use crate::solver::model::operate;
+use crate::solver::steps::Source;
+use goatherd_format::{Operator, TermId, Terms};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::hash::BuildHasher;
+
+/// The relevant applications, in chains by a hash of their function and the values of their arguments.
+#[derive(Default)]
+pub struct Points {
+    first: FxHashMap<u64, Variable>,
+    links: Vec<Link>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Link {
+    point: Option<u64>,
+    next: Option<Variable>,
+}
+
+impl Points {
+    fn at(&self, point: u64) -> impl Iterator<Item = Variable> {
+        std::iter::successors(self.first.get(&point).copied(), |leaf| self.links[leaf.index()].next)
+    }
+
+    fn file(&mut self, leaf: Variable, point: u64) {
+        if entry(&mut self.links, leaf.index()).point == Some(point) {
+            return;
+        }
+        self.remove(leaf);
+        self.links[leaf.index()].point = Some(point);
+        match self.at(point).last() {
+            Some(last) => self.links[last.index()].next = Some(leaf),
+            None => drop(self.first.insert(point, leaf)),
+        }
+    }
+
+    pub fn remove(&mut self, leaf: Variable) {
+        let Some(&Link { point: Some(point), next }) = self.links.get(leaf.index()) else { return };
+        let previous = self.at(point).take_while(|&other| other != leaf).last();
+        match (previous, next) {
+            (Some(previous), _) => self.links[previous.index()].next = next,
+            (None, Some(next)) => drop(self.first.insert(point, next)),
+            (None, None) => drop(self.first.remove(&point)),
+        }
+        self.links[leaf.index()] = Link::default();
+    }
+}
+
+impl Engine {
+    /// The value of a sum. Nothing has kept irrelevant leaves up to date, so they first take their natural values.
+    pub(super) fn read(&mut self, parts: Span) -> i128 {
+        for index in parts.range() {
+            let (leaf, _) = self.trail.graph.parts[index];
+            if self.agenda.find(Task::Leaf(leaf)).is_none()
+                && !self.is_fresh(leaf)
+                && let Some(value) = self.natural_value(leaf)
+            {
+                self.try_move(leaf, value);
+            }
+        }
+        self.trail.arithmetic.sum(&self.trail.graph, parts)
+    }
+
+    pub(super) fn read_linear(&mut self, linear: Linear) -> i128 {
+        linear.constant.wrapping_add(self.read(linear.parts))
+    }
+
+    fn natural_value(&mut self, leaf: Variable) -> Option<i128> {
+        self.trail.arithmetic.work += 1;
+        match *self.trail.graph.meaning(leaf) {
+            Meaning::Form | Meaning::Unknown => None,
+            Meaning::Choice(condition, then, otherwise) => {
+                let chosen = if self.holds(condition) { then } else { otherwise };
+                Some(self.read_linear(chosen))
+            }
+            Meaning::Quotient(dividend, divisor) => Some(self.read_linear(dividend).div_euclid(divisor)),
+            Meaning::Application(function, arguments) => {
+                let point = self.point(function, arguments);
+                self.points.at(point).next().map(|other| self.trail.arithmetic.value(other))
+            }
+        }
+    }
+
+    fn point(&mut self, function: Function, arguments: Span) -> u64 {
+        let commutes = matches!(function, Function::Operator(Operator::Multiply | Operator::BitAnd));
+        let mut point = FxBuildHasher.hash_one(function);
+        for index in arguments.range() {
+            let value = self.read_linear(self.trail.graph.arguments[index]);
+            let hash = mix(value as u64 ^ mix((value >> 64) as u64));
+            point = if commutes { point.wrapping_add(hash) } else { mix(point ^ hash) };
+        }
+        point
+    }
+
+    fn try_move(&mut self, leaf: Variable, value: i128) -> bool {
+        let there = self.trail.arithmetic.value(leaf) == value || self.trail.arithmetic.try_move(leaf, value);
+        self.wake_moved();
+        there
+    }
+
+    /// Makes the leaves of a sum relevant, and has the duty watch them.
+    pub(super) fn depend(&mut self, duty: DutyId, parts: Span) {
+        let cause = self.agenda.cause(duty);
+        for &(leaf, _) in &self.trail.graph.parts[parts.range()] {
+            self.agenda.require(Task::Leaf(leaf), cause);
+            self.agenda.watch(duty, leaf);
+        }
+    }
+
+    pub(super) fn check_leaf(&mut self, terms: &mut Terms, duty: DutyId, leaf: Variable) -> Result<(), Setback> {
+        let meaning = *self.trail.graph.meaning(leaf);
+        if let Meaning::Application(function, arguments) = meaning {
+            return self.check_application(terms, duty, leaf, function, arguments);
+        }
+        let Some(value) = self.natural_value(leaf) else { return Ok(()) };
+        if !self.try_move(leaf, value) {
+            let term = self.trail.graph.term(leaf);
+            return self
+                .enforce_lemma(terms, duty, (leaf, leaf), Source::Definition(term), |terms| terms.definition(term));
+        }
+        match meaning {
+            Meaning::Choice(condition, then, otherwise) => {
+                let (case, chosen) = if self.holds(condition) { (condition, then) } else { (!condition, otherwise) };
+                self.support(duty, case);
+                self.depend(duty, chosen.parts);
+            }
+            Meaning::Quotient(dividend, _) => self.depend(duty, dividend.parts),
+            Meaning::Form | Meaning::Unknown | Meaning::Application(..) => {}
+        }
+        self.agenda.watch(duty, leaf);
+        Ok(())
+    }
+
+    fn check_application(
+        &mut self,
+        terms: &mut Terms,
+        duty: DutyId,
+        leaf: Variable,
+        function: Function,
+        arguments: Span,
+    ) -> Result<(), Setback> {
+        self.trail.arithmetic.work += 1;
+        let point = self.point(function, arguments);
+        self.points.file(leaf, point);
+        if let (Function::Operator(operator), true) = (function, self.strategy.lifelike) {
+            let [left, right] = [0, 1].map(|index| self.trail.graph.arguments[arguments.range()][index]);
+            if let Some(value) = operate(operator, self.read_linear(left), self.read_linear(right)) {
+                self.try_move(leaf, value);
+            }
+        }
+        let value = self.trail.arithmetic.value(leaf);
+        let is_checked = |other| self.agenda.find(Task::Leaf(other)).is_some_and(|duty| !self.agenda.is_awake(duty));
+        let rival =
+            self.points.at(point).find(|&other| self.trail.arithmetic.value(other) != value && is_checked(other));
+        if let Some(rival) = rival {
+            return self.reconcile(terms, duty, leaf, rival);
+        }
+        for index in arguments.range() {
+            self.depend(duty, self.trail.graph.arguments[index].parts);
+        }
+        self.agenda.watch(duty, leaf);
+        if let Function::Map(map) = function {
+            self.offer_to_quantifiers(duty, leaf, map);
+        }
+        Ok(())
+    }
+
+    /// Two applications at one point have different values.
+    fn reconcile(&mut self, terms: &mut Terms, duty: DutyId, leaf: Variable, rival: Variable) -> Result<(), Setback> {
+        // The one that has moved more often is likely to have its value for a reason.
+        let moves = |leaf| self.trail.arithmetic.moves(leaf);
+        let (first, second) = if moves(leaf) <= moves(rival) { (leaf, rival) } else { (rival, leaf) };
+        if self.try_move(first, self.trail.arithmetic.value(second))
+            || self.try_move(second, self.trail.arithmetic.value(first))
+        {
+            self.agenda.wake(duty);
+            return Ok(());
+        }
+        let pair = (leaf.min(rival), leaf.max(rival));
+        let (left, right) = (self.trail.graph.term(pair.0), self.trail.graph.term(pair.1));
+        self.enforce_lemma(terms, duty, pair, Source::Congruence(left, right), |terms| terms.congruence(left, right))
+    }
+
+    fn enforce_lemma(
+        &mut self,
+        terms: &mut Terms,
+        duty: DutyId,
+        key: (Variable, Variable),
+        source: Source,
+        build: impl FnOnce(&mut Terms) -> Option<TermId>,
+    ) -> Result<(), Setback> {
+        self.agenda.wake(duty);
+        let lemma = match self.lemmas.get(&key) {
+            Some(&lemma) => lemma,
+            None => {
+                let formula = build(terms).ok_or(Setback::Overflow)?;
+                let lemma = self.literal(terms, formula);
+                self.lemmas.insert(key, lemma);
+                lemma
+            }
+        };
+        self.enforce(duty, lemma, source)
+    }
+}
+
+/// Scrambles the bits of a word. Should two points ever share a hash, the search gives up; it stays sound.
+fn mix(word: u64) -> u64 {
+    let product = u128::from(word ^ 0x2545_f491_4f6c_dd1d) * 0x9e37_79b9_7f4a_7c15;
+    (product >> 64) as u64 ^ product as u64
+}

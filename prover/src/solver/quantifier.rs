@@ -1,0 +1,321 @@
+//! Works out where a quantified fact is worth instantiating.
+//!
+//! A fact is cut into pieces that mention different applications, so that an instance makes no more terms relevant than
+//! it must. A piece with no trigger for all its variables is instantiated in stages, each giving a new quantifier.
+
+use goatherd_format::{Node, Symbol, TermId, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A fact's variables are renumbered from here, to tell them from the `Argument`s that a goal has as constants.
+const FIRST_VARIABLE: usize = 8;
+
+/// Generations that an instance adds when it may give its own trigger a new match, at an offset or one level deeper.
+const SHIFTING_COST: u8 = 2;
+const NESTING_COST: u8 = 4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct QuantifierId(u32);
+
+impl QuantifierId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What a trigger asks of one argument of an application.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pattern {
+    Anything,
+    /// The same value as this term.
+    Equal(TermId),
+    /// `factor × variable + rest`.
+    Solve {
+        variable: usize,
+        factor: i128,
+        rest: TermId,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Trigger {
+    pub map: Symbol,
+    pub patterns: Vec<Pattern>,
+    /// The generations between the application and the instance.
+    pub cost: u8,
+}
+
+pub struct Quantifier {
+    pub fact: TermId,
+    /// Follows from the fact at `arguments`.
+    pub body: TermId,
+    /// For each variable of the fact, itself or the term that it has been bound to.
+    pub arguments: Vec<TermId>,
+    pub triggers: Vec<Trigger>,
+    /// Values of a variable at which a guard or a choice in the body changes.
+    pub edges: Vec<(usize, TermId)>,
+}
+
+/// A quantifier with some variables bound.
+pub enum Bound {
+    Partly(QuantifierId),
+    /// A formula that follows from the fact at these arguments.
+    Wholly(TermId, Vec<TermId>),
+}
+
+#[derive(Default)]
+pub struct Quantifiers {
+    all: Vec<Quantifier>,
+    pieces: FxHashMap<TermId, Vec<QuantifierId>>,
+    by_body: FxHashMap<(TermId, TermId), QuantifierId>,
+}
+
+impl Quantifiers {
+    pub fn get(&self, id: QuantifierId) -> &Quantifier {
+        &self.all[id.index()]
+    }
+
+    pub fn of_fact(&mut self, terms: &mut Terms, fact: TermId) -> Vec<QuantifierId> {
+        if let Some(known) = self.pieces.get(&fact) {
+            return known.clone();
+        }
+        let variables: Vec<TermId> =
+            (0..terms.arity(fact)).map(|index| argument(terms, FIRST_VARIABLE + index)).collect();
+        let body = terms.instantiate(fact, &variables);
+        let nesting = nesting_maps(terms, body);
+        let pieces = cut(terms, body, 4);
+        let pieces: Vec<_> =
+            pieces.into_iter().map(|piece| self.add(terms, fact, piece, &variables, &nesting)).collect();
+        self.pieces.insert(fact, pieces.clone());
+        pieces
+    }
+
+    pub fn bind(&mut self, terms: &mut Terms, id: QuantifierId, bindings: &[(usize, TermId)]) -> Bound {
+        let Quantifier { fact, body, ref arguments, .. } = *self.get(id);
+        let mut arguments = arguments.clone();
+        for &(variable, value) in bindings {
+            arguments[variable] = value;
+        }
+        let constants = (0..FIRST_VARIABLE).map(|index| argument(terms, index));
+        let values: Vec<TermId> = constants.chain(arguments.iter().copied()).collect();
+        let body = terms.instantiate(body, &values);
+        if is_open(terms, body) {
+            let nesting = nesting_maps(terms, body);
+            return Bound::Partly(self.add(terms, fact, body, &arguments, &nesting));
+        }
+        arguments.iter_mut().filter(|value| is_open(terms, **value)).for_each(|unused| *unused = TermId::ZERO);
+        Bound::Wholly(body, arguments)
+    }
+
+    fn add(
+        &mut self,
+        terms: &mut Terms,
+        fact: TermId,
+        body: TermId,
+        arguments: &[TermId],
+        nesting: &[Symbol],
+    ) -> QuantifierId {
+        *self.by_body.entry((fact, body)).or_insert_with(|| {
+            let inside = open_subterms(terms, body);
+            let variable_count = inside.iter().filter(|&&term| variable_of(terms, term).is_some()).count();
+            let mut triggers = triggers(terms, &inside, nesting);
+            let is_complete = |trigger: &Trigger| solved_count(&trigger.patterns) == variable_count;
+            let has_complete = triggers.iter().any(is_complete);
+            if has_complete {
+                triggers.retain(is_complete);
+            } else {
+                triggers.iter_mut().for_each(|partial| partial.cost = 0);
+            }
+            let edges = if has_complete && variable_count > 1 { Vec::new() } else { edges(terms, body, &inside) };
+            self.all.push(Quantifier { fact, body, arguments: arguments.to_vec(), triggers, edges });
+            QuantifierId(self.all.len() as u32 - 1)
+        })
+    }
+}
+
+fn argument(terms: &mut Terms, index: usize) -> TermId {
+    terms.argument(index.min(usize::from(u8::MAX)) as u8)
+}
+
+pub fn is_open(terms: &Terms, term: TermId) -> bool {
+    terms.arity(term) > FIRST_VARIABLE
+}
+
+fn variable_of(terms: &Terms, term: TermId) -> Option<usize> {
+    match *terms.node(term) {
+        Node::Argument(index) => usize::from(index).checked_sub(FIRST_VARIABLE),
+        _ => None,
+    }
+}
+
+/// The subterms that mention a variable, in order of id.
+fn open_subterms(terms: &Terms, root: TermId) -> Vec<TermId> {
+    let mut seen = FxHashSet::default();
+    let mut found = Vec::new();
+    let mut pending = vec![root];
+    while let Some(term) = pending.pop() {
+        if is_open(terms, term) && seen.insert(term) {
+            found.push(term);
+            pending.extend(terms.node(term).children());
+        }
+    }
+    found.sort_unstable();
+    found
+}
+
+fn applications(terms: &Terms, root: TermId) -> Vec<TermId> {
+    open_subterms(terms, root).into_iter().filter(|&term| matches!(terms.node(term), Node::Apply(..))).collect()
+}
+
+/// The applications that have no other one inside.
+fn innermost_applications(terms: &Terms, root: TermId) -> Vec<TermId> {
+    applications(terms, root).into_iter().filter(|&term| applications(terms, term).len() == 1).collect()
+}
+
+/// The maps that are applied to the result of another application.
+fn nesting_maps(terms: &Terms, body: TermId) -> Vec<Symbol> {
+    let outer = |term| match *terms.node(term) {
+        Node::Apply(map, _) if applications(terms, term).len() > 1 => Some(map),
+        _ => None,
+    };
+    applications(terms, body).into_iter().filter_map(outer).collect()
+}
+
+/// Formulas whose conjunction is the given one.
+fn cut(terms: &mut Terms, formula: TermId, depth: u8) -> Vec<TermId> {
+    match terms.node(formula).clone() {
+        Node::All(conjuncts) if depth > 0 => {
+            let mut groups: Vec<(Vec<TermId>, Vec<TermId>)> = Vec::new();
+            for conjunct in conjuncts {
+                for piece in cut(terms, conjunct, depth - 1) {
+                    let key = innermost_applications(terms, piece);
+                    match groups.iter_mut().find(|(known, _)| *known == key) {
+                        Some((_, group)) => group.push(piece),
+                        None => groups.push((key, vec![piece])),
+                    }
+                }
+            }
+            groups.iter().map(|(_, group)| terms.all(group)).collect()
+        }
+        Node::Any(mut disjuncts) if depth > 0 => {
+            let cuts = disjuncts.iter().map(|&disjunct| cut(terms, disjunct, depth - 1)).enumerate();
+            let Some((index, pieces)) = cuts.max_by_key(|(_, pieces)| pieces.len()) else { return vec![formula] };
+            let with_piece = |piece| {
+                disjuncts[index] = piece;
+                terms.any(&disjuncts)
+            };
+            pieces.into_iter().map(with_piece).collect()
+        }
+        _ => vec![formula],
+    }
+}
+
+fn solved_count(patterns: &[Pattern]) -> usize {
+    patterns.iter().filter(|pattern| matches!(pattern, Pattern::Solve { .. })).count()
+}
+
+fn triggers(terms: &mut Terms, inside: &[TermId], nesting: &[Symbol]) -> Vec<Trigger> {
+    let applications: Vec<(TermId, Symbol, Vec<TermId>)> = inside
+        .iter()
+        .filter_map(|&term| match terms.node(term) {
+            Node::Apply(map, point) => Some((term, *map, point.clone())),
+            _ => None,
+        })
+        .collect();
+    let points = applications.iter().flat_map(|(_, _, point)| point);
+    let nested: Vec<TermId> = points.flat_map(|&argument| self::applications(terms, argument)).collect();
+    let mut triggers = Vec::new();
+    for (term, map, point) in &applications {
+        let shifts = applications.iter().any(|(other, other_map, other_point)| {
+            let may_match = |(&own, &other): (&TermId, &TermId)| {
+                own == other || (is_open(terms, own) && self::applications(terms, other).is_empty())
+            };
+            other != term && other_map == map && point.iter().zip(other_point).all(may_match)
+        });
+        let cost = match applications.len() {
+            1 => 0,
+            _ if !nested.is_empty() && !nested.contains(term) && nesting.contains(map) => NESTING_COST,
+            _ if shifts => SHIFTING_COST,
+            _ => 1,
+        };
+        let useful = point_patterns(terms, point).into_iter().filter(|patterns| solved_count(patterns) > 0);
+        triggers.extend(useful.map(|patterns| Trigger { map: *map, patterns, cost }));
+    }
+    triggers
+}
+
+/// The ways to match the arguments of an application, with each variable solved for at most once.
+fn point_patterns(terms: &mut Terms, point: &[TermId]) -> Vec<Vec<Pattern>> {
+    const MOST_WAYS: usize = 8;
+    let mut ways = vec![Vec::new()];
+    for &argument in point {
+        let patterns = patterns(terms, argument, 3);
+        let extend = |way: &Vec<Pattern>, pattern: Pattern| {
+            let solved = |pattern: &Pattern| match *pattern {
+                Pattern::Solve { variable, .. } => Some(variable),
+                _ => None,
+            };
+            let repeats = solved(&pattern).is_some() && way.iter().any(|earlier| solved(earlier) == solved(&pattern));
+            [&way[..], &[if repeats { Pattern::Anything } else { pattern }]].concat()
+        };
+        ways =
+            ways.iter().flat_map(|way| patterns.iter().map(|&pattern| extend(way, pattern))).take(MOST_WAYS).collect();
+    }
+    ways
+}
+
+/// One pattern for each way in which the choices in the argument can go.
+fn patterns(terms: &mut Terms, argument: TermId, depth: u8) -> Vec<Pattern> {
+    if !is_open(terms, argument) {
+        return vec![Pattern::Equal(argument)];
+    }
+    if let Some((variable, factor, rest)) = isolate(terms, argument) {
+        return vec![Pattern::Solve { variable, factor, rest }];
+    }
+    for (part, factor) in terms.linear(argument).1 {
+        if let (&Node::Ite(_, then, otherwise), true) = (terms.node(part), depth > 0 && is_open(terms, part)) {
+            let cases = [then, otherwise].map(|case| terms.sum(0, &[(argument, 1), (part, -factor), (case, factor)]));
+            let mut found: Vec<Pattern> = cases.into_iter().flat_map(|case| patterns(terms, case, depth - 1)).collect();
+            found.dedup();
+            return found;
+        }
+    }
+    vec![Pattern::Anything]
+}
+
+/// A term as a variable, its factor, and a rest without variables.
+fn isolate(terms: &mut Terms, term: TermId) -> Option<(usize, i128, TermId)> {
+    let (constant, parts) = terms.linear(term);
+    let (open, rest): (Vec<_>, Vec<_>) = parts.into_iter().partition(|&(part, _)| is_open(terms, part));
+    let [(variable, factor)] = open[..] else { return None };
+    Some((variable_of(terms, variable)?, factor, terms.sum(constant, &rest)))
+}
+
+/// The last values at which a guard still applies, and at which each side of a choice does.
+fn edges(terms: &mut Terms, body: TermId, inside: &[TermId]) -> Vec<(usize, TermId)> {
+    let mut pending = vec![terms.not(body)];
+    for &term in inside {
+        if let Node::Ite(condition, ..) = *terms.node(term) {
+            pending.extend([condition, terms.not(condition)]);
+        }
+    }
+    let mut seen = FxHashSet::default();
+    let mut edges = Vec::new();
+    while let Some(formula) = pending.pop() {
+        if !is_open(terms, formula) || !seen.insert(formula) {
+            continue;
+        }
+        let Node::AtMost(sum, bound) = *terms.node(formula) else {
+            pending.extend(terms.node(formula).children());
+            continue;
+        };
+        if let Some((variable, factor, rest)) = isolate(terms, sum) {
+            let room = terms.sum(bound, &[(rest, -1)]);
+            let steps = terms.divide(room, factor.abs());
+            let edge = (variable, terms.scale(steps, factor.signum()));
+            if !edges.contains(&edge) {
+                edges.push(edge);
+            }
+        }
+    }
+    edges
+}
