@@ -8,6 +8,7 @@ use goatherd_format::{BlockId, Exit, Herd, HerdId, Rule, Substitution, Symbol, T
 struct OtherSide {
     traces: Vec<State>,
     rank: Option<TermId>,
+    held: usize,
     mark: usize,
     assumption: TermId,
 }
@@ -24,6 +25,7 @@ impl Path<'_> {
     /// Keeps `at` pointing at what is being checked.
     fn replay(&mut self, at: &mut Invalid) -> Checked {
         self.forget_since(0);
+        self.held = 0;
         let rules = match at.herd {
             Some(HerdId(index)) => {
                 let (herd, rules) = &self.proof.herds[index as usize];
@@ -85,17 +87,17 @@ impl Path<'_> {
     /// The formula is closed, since a quantified one and its negation could both be false.
     fn check_split(&mut self, formula: TermId) -> Checked<OtherSide> {
         let formula = self.closed_formula(formula)?;
-        self.charge(self.traces.iter().map(State::weight).sum())?;
+        self.hold(self.traces.iter().map(State::weight).sum())?;
         let assumption = self.terms.not(formula);
-        let other_side = OtherSide { traces: self.traces.clone(), rank: self.rank, mark: self.mark(), assumption };
+        let (traces, rank, held) = (self.traces.clone(), self.rank, self.held);
+        let other_side = OtherSide { traces, rank, held, mark: self.mark(), assumption };
         self.assume(formula)?;
         Ok(other_side)
     }
 
     fn resume(&mut self, side: OtherSide) -> Checked {
         self.forget_since(side.mark);
-        self.traces = side.traces;
-        self.rank = side.rank;
+        (self.traces, self.rank, self.held) = (side.traces, side.rank, side.held);
         self.assume(side.assumption)
     }
 
@@ -113,7 +115,7 @@ impl Path<'_> {
     /// Every trace is the beginning of a real run, and so is its copy.
     fn check_fork(&mut self, trace: TraceId) -> Checked {
         let copy = self.trace(trace)?.clone();
-        self.charge(copy.weight())?;
+        self.hold(copy.weight())?;
         self.traces.push(copy);
         Ok(())
     }

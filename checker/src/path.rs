@@ -17,6 +17,8 @@ pub struct Path<'a> {
     pub traces: Vec<State>,
     /// The rank that a `Cover` must get below; `None` in the coverage derivation and once the primary has stepped.
     pub rank: Option<TermId>,
+    /// An upper bound on the values and formulas kept for this path, and for the sides of splits that wait for it.
+    pub held: usize,
     notes: HashSet<Note>,
     /// The notes in the order in which they were made, except those about `Init`, which are never taken back.
     trail: Vec<Note>,
@@ -47,7 +49,7 @@ impl State {
         State { block, values, from_entry, size }
     }
 
-    /// The work of copying it.
+    /// What a copy costs, in items.
     pub fn weight(&self) -> usize {
         8 + self.values.len()
     }
@@ -60,7 +62,8 @@ impl<'a> Path<'a> {
         terms.limit_work(work);
         let table = certificate.import_terms(&mut terms)?;
         let (proof, notes) = (&certificate.proof, HashSet::default());
-        let mut path = Path { program, proof, terms, table, traces: Vec::new(), rank: None, notes, trail: Vec::new() };
+        let mut path =
+            Path { program, proof, terms, table, traces: Vec::new(), rank: None, held: 0, notes, trail: Vec::new() };
         for &fact in &program.init {
             require(path.terms.is_formula(fact), Reason::MalformedProgram)?;
             path.assume(fact)?;
@@ -76,6 +79,13 @@ impl<'a> Path<'a> {
     pub fn charge(&mut self, work: usize) -> Checked {
         self.terms.spend(work);
         Ok(self.terms.status()?)
+    }
+
+    /// Charges for work that also takes memory. A larger certificate is allowed more time, but no more of that.
+    pub fn hold(&mut self, items: usize) -> Checked {
+        self.held += items;
+        require(self.held <= Terms::MAX_SIZE, TermFault::TooMuchWork.into())?;
+        self.charge(items)
     }
 
     pub fn is_rigid(&self, symbol: Symbol) -> bool {

@@ -19,7 +19,7 @@ impl Path<'_> {
         for (position, clause) in (0..).map(ClauseId).zip(refutation) {
             *at = Some(position);
             let mut formulas = self.check_clause(clause, goal, &derived)?;
-            self.charge(1 + formulas.len())?;
+            self.hold(1 + formulas.len())?;
             formulas.sort_unstable();
             formulas.dedup();
             formulas.retain(|&formula| formula != TermId::FALSE);

@@ -45,6 +45,7 @@ impl Path<'_> {
             self.require_known(formula, Reason::UnknownFormula)?;
             using.insert(formula);
         }
+        self.hold(block.statements.len())?;
         let index = trace.0 as usize;
         let mut havocs = havocs.iter();
         for statement in &block.statements {

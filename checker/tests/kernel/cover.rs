@@ -1,0 +1,209 @@
+use crate::notation::*;
+use goatherd_checker::Reason::{self, *};
+use goatherd_format::Rule::{self, Absurd, Stop};
+use goatherd_format::{Clause, Herd, Program, TermFault};
+
+fn counter(start: &str) -> Program {
+    program(&[], &[&format!("x = {start}; goto 1"), "if 0 <= x then 2 else 3", "lap; x = x + 1; goto 1", "fail"])
+}
+
+fn never_negative() -> (Herd, Vec<Rule>) {
+    let keep = weaken("0 <= p", "0 <= p + 1", "p + 1 < 0");
+    (lone(1, "x = p", &["0 <= p"]), vec![step(0, &["0 <= p"]), step(0, &[]), keep, cover(0, &[], "p = p + 1")])
+}
+
+#[test]
+fn an_invariant_proves_a_loop() {
+    assert_eq!(verdict(&counter("0"), &[step(0, &[]), cover(0, &[], "p = 0")], &[never_negative()]), Ok(()));
+}
+
+#[test]
+fn the_facts_of_the_herd_must_be_known() {
+    let rules = [step(0, &[]), cover(0, &[], "p = y")];
+    assert_eq!(verdict(&counter("y"), &rules, &[never_negative()]), Err(HerdFactUnknown));
+    let absurd = (lone(0, "", &["true", "false"]), vec![Absurd]);
+    assert_eq!(verdict(&counter("y"), &[cover(0, &[], "")], &[absurd]), Err(HerdFactUnknown));
+}
+
+#[test]
+fn the_values_must_match() {
+    assert_eq!(verdict(&counter("-1"), &[step(0, &[]), cover(0, &[], "p = 0")], &[never_negative()]), Err(OtherValue));
+}
+
+#[test]
+fn half_an_equation_does_not_match() {
+    let herds = [(lone(0, "x = 0", &[]), vec![step(0, &[]), Stop])];
+    let under =
+        |init| verdict(&program(&[init], &["if x == 0 then 1 else 2", "stop", "fail"]), &[cover(0, &[], "")], &herds);
+    assert_eq!(under("x == 0"), Ok(()));
+    assert_eq!(under("x <= 0"), Err(OtherValue));
+    assert_eq!(under("0 <= x"), Err(OtherValue));
+}
+
+#[test]
+fn maps_must_match_everywhere() {
+    let herds = [(lone(0, "m = 0", &[]), vec![step(0, &[]), Stop])];
+    let under = |init| {
+        verdict(&program(&[init], &["if m(1) == 0 then 1 else 2", "stop", "fail"]), &[cover(0, &[], "")], &herds)
+    };
+    assert_eq!(under("m(a) == 0"), Ok(()));
+    assert_eq!(under("m(0) == 0"), Err(OtherValue));
+    assert_eq!(under("m == 0"), Err(OtherValue));
+}
+
+#[test]
+fn a_dead_variable_matches_nothing() {
+    let program =
+        program(&["0 < x"], &["x = 0; goto 1", "y = x; goto 2", "if 0 < x || 0 < y then 3 else 4", "stop", "fail"]);
+    for revived in ["x = x; y = 0", "y = x"] {
+        let forgetful = (lone(1, "", &[]), vec![step(0, &[]), cover(1, &[], "")]);
+        let herds = [forgetful, (lone(2, revived, &[]), vec![step(0, &["0 < x"]), Stop])];
+        assert_eq!(verdict(&program, &[step(0, &[]), cover(0, &[], "")], &herds), Err(DeadVariable), "{revived}");
+    }
+}
+
+#[test]
+fn the_blocks_must_match() {
+    let program = program(&[], &["fail", "stop"]);
+    assert_eq!(verdict(&program, &[cover(0, &[], "")], &[(lone(1, "", &[]), vec![Stop])]), Err(OtherBlock));
+}
+
+#[test]
+fn the_herd_must_exist() {
+    assert_eq!(verdict(&program(&[], &["fail"]), &[cover(0, &[], "")], &[]), Err(NoSuchHerd));
+}
+
+#[test]
+fn a_rigid_symbol_is_not_substituted() {
+    // In the herd, `Init` would go on to speak of the new `x`.
+    let program = program(&["0 < x"], &["x = 0; goto 1", "if 0 < x then 2 else 3", "stop", "fail"]);
+    let herds = [(lone(1, "x = x", &[]), vec![step(0, &["0 < x"]), Stop])];
+    assert_eq!(verdict(&program, &[step(0, &[]), cover(0, &[], "x = 0; p = 0")], &herds), Err(RigidSymbol));
+    assert_eq!(verdict(&program, &[step(0, &[]), cover(0, &[], "m = 0")], &herds), Err(RigidSymbol));
+}
+
+#[test]
+fn a_substitution_cannot_capture_an_argument() {
+    // With `p := m(a)`, any map would pass for a constant one.
+    let program = program(&[], &["if m(0) == m(1) then 1 else 2", "stop", "fail"]);
+    let herds = [(lone(0, "m = p", &[]), vec![step(0, &[]), Stop])];
+    assert_eq!(verdict(&program, &[cover(0, &[], "p = m(a)")], &herds), Err(Term(TermFault::UnboundArgument)));
+}
+
+#[test]
+fn a_substitution_is_simultaneous_and_well_formed() {
+    let herds = [(lone(0, "x = p; y = q", &[]), vec![step(0, &[]), cover(0, &[], "p = q; q = p")])];
+    let entering = |pairs| verdict(&program(&[], &["z = x; x = y; y = z; goto 0"]), &[cover(0, &[], pairs)], &herds);
+    assert_eq!(entering("p = x; q = y"), Ok(()));
+    assert_eq!(entering("q = y; p = x"), Err(Unordered));
+    assert_eq!(entering("p = x; q = 0 < y"), Err(Term(TermFault::WrongSort)));
+}
+
+/// The program fails after one lap. The herd says that a scapegoat got there with none.
+fn cover_with_smaller_scapegoat(before: &[Rule], scapegoats: &[u32], sizes: [&str; 2]) -> Result<(), Reason> {
+    let smaller = herd(&[trace(1, "", Some(sizes[0])), trace(1, "", Some(sizes[1]))], &[], "0");
+    let coverage = [before, &[cover(0, scapegoats, "")]].concat();
+    verdict(&program(&[], &["lap; goto 1", "fail"]), &coverage, &[(smaller, vec![blame(1)])])
+}
+
+#[test]
+fn each_scapegoat_of_the_herd_is_matched_by_a_real_one() {
+    let stepped = [step(0, &[])];
+    assert_eq!(cover_with_smaller_scapegoat(&stepped, &[], ["1", "0"]), Err(ScapegoatCount));
+    assert_eq!(cover_with_smaller_scapegoat(&stepped, &[1, 1], ["1", "0"]), Err(ScapegoatCount));
+    assert_eq!(cover_with_smaller_scapegoat(&stepped, &[1], ["1", "0"]), Err(NoSuchTrace));
+    assert_eq!(cover_with_smaller_scapegoat(&stepped, &[0], ["1", "0"]), Err(PrimaryAsScapegoat));
+    assert_eq!(cover_with_smaller_scapegoat(&[step(0, &[]), spawn("")], &[1], ["1", "0"]), Err(OtherBlock));
+}
+
+#[test]
+fn the_sizes_must_match() {
+    let copied = [step(0, &[]), fork(0)];
+    assert_eq!(cover_with_smaller_scapegoat(&copied, &[1], ["1", "0"]), Err(OtherSize));
+    assert_eq!(cover_with_smaller_scapegoat(&copied, &[1], ["2", "1"]), Err(OtherSize));
+}
+
+#[test]
+fn a_size_that_was_left_out_cannot_come_back() {
+    let forgetful = herd(&[trace(1, "", Some("1")), trace(1, "", None)], &[], "1");
+    let smaller = herd(&[trace(1, "", Some("1")), trace(1, "", Some("0"))], &[], "0");
+    let herds = [(forgetful, vec![cover(1, &[1], "")]), (smaller, vec![blame(1)])];
+    let coverage = [step(0, &[]), fork(0), cover(0, &[1], "")];
+    assert_eq!(verdict(&program(&[], &["lap; goto 1", "fail"]), &coverage, &herds), Err(SizeNotFollowed));
+}
+
+/// The program fails, and its one herd covers itself after these rules.
+fn circular(facts: &[&str], rank: &str, rules: &[Rule]) -> Result<(), Reason> {
+    let herds = [(herd(&[trace(0, "", None)], facts, rank), rules.to_vec())];
+    verdict(&program(&[], &["goto 1", "fail"]), &[cover(0, &[], "p = 5")], &herds)
+}
+
+#[test]
+fn a_herd_does_not_cover_itself_without_progress() {
+    assert_eq!(circular(&[], "0", &[cover(0, &[], "")]), Err(NoProgress));
+}
+
+#[test]
+fn a_step_of_a_scapegoat_or_a_copy_is_no_progress() {
+    assert_eq!(circular(&[], "0", &[spawn(""), step(1, &[]), cover(0, &[], "")]), Err(NoProgress));
+    assert_eq!(circular(&[], "0", &[fork(0), step(1, &[]), cover(0, &[], "")]), Err(NoProgress));
+}
+
+#[test]
+fn a_step_on_one_side_of_a_split_is_no_progress_on_the_other() {
+    let program = program(&[], &["if 0 < x then 0 else 1", "fail"]);
+    let rules = vec![split("0 < x"), step(0, &["0 < x"]), cover(0, &[], ""), cover(0, &[], "")];
+    assert_eq!(verdict(&program, &[cover(0, &[], "")], &[(lone(0, "x = x", &[]), rules)]), Err(NoProgress));
+}
+
+#[test]
+fn the_rank_must_fall() {
+    assert_eq!(circular(&["0 <= p"], "p", &[cover(0, &[], "")]), Err(NoProgress));
+    let rise = weaken("0 <= p", "0 <= p + 1", "p + 1 < 0");
+    assert_eq!(circular(&["0 <= p"], "p", &[rise, cover(0, &[], "p = p + 1")]), Err(NoProgress));
+}
+
+#[test]
+fn the_rank_must_not_fall_below_zero() {
+    assert_eq!(circular(&[], "p", &[cover(0, &[], "p = p - 1")]), Err(NegativeRank));
+    assert_eq!(circular(&[], "p", &[split("0 <= p"), cover(0, &[], "p = p - 1")]), Err(NegativeRank));
+}
+
+#[test]
+fn a_falling_rank_is_progress() {
+    let rules = vec![split("0 < p"), cover(0, &[], "p = p - 1"), Stop];
+    let herds = [(herd(&[trace(0, "", None)], &[], "p"), rules)];
+    assert_eq!(verdict(&program(&[], &["stop"]), &[cover(0, &[], "p = -7")], &herds), Ok(()));
+}
+
+#[test]
+fn a_herd_is_well_formed_even_if_nothing_covers_it() {
+    let with = |herd| verdict(&program(&[], &["stop"]), &[Stop], &[(herd, vec![Stop])]);
+    assert_eq!(with(herd(&[trace(0, "x = p; m = f(a)", Some("q"))], &["0 < f(a)"], "r")), Ok(()));
+    assert_eq!(with(herd(&[], &[], "0")), Err(NoSuchTrace));
+    assert_eq!(with(lone(1, "", &[])), Err(NoSuchBlock));
+    assert_eq!(with(lone(0, "x = a", &[])), Err(OpenTerm));
+    assert_eq!(with(lone(0, "p = 0", &[])), Err(NotAVariable));
+    assert_eq!(with(lone(0, "x = 0; x = 1", &[])), Err(Unordered));
+    assert_eq!(with(lone(0, "", &["x"])), Err(Term(TermFault::WrongSort)));
+    assert_eq!(with(herd(&[trace(0, "", Some("a"))], &[], "0")), Err(OpenTerm));
+    assert_eq!(with(herd(&[trace(0, "", Some("true"))], &[], "0")), Err(Term(TermFault::WrongSort)));
+    assert_eq!(with(herd(&[trace(0, "", None)], &[], "a")), Err(OpenTerm));
+    assert_eq!(with(herd(&[trace(0, "", None)], &[], "true")), Err(Term(TermFault::WrongSort)));
+}
+
+#[test]
+fn a_malformed_herd_is_not_covered() {
+    let covering = |herd| verdict(&program(&[], &["fail"]), &[cover(0, &[], "")], &[(herd, vec![Absurd])]);
+    assert_eq!(covering(herd(&[], &["false"], "0")), Err(ScapegoatCount));
+    assert_eq!(covering(lone(0, "p = 0", &["false"])), Err(NotAVariable));
+}
+
+#[test]
+fn what_one_herd_learns_is_not_known_in_the_next() {
+    let program = program(&[], &["if 0 < x then 1 else 2", "stop", "fail"]);
+    let again = Rule::Learn(term("0 < x"), vec![Clause::NegatedGoal, fact("0 < x", &[]), propagate(&[], &[0, 1])]);
+    let rules = vec![step(0, &["0 < x"]), Stop];
+    let herds = [(lone(0, "x = x", &["0 < x"]), [&[again], &rules[..]].concat()), (lone(0, "x = x", &[]), rules)];
+    assert_eq!(verdict(&program, &[cover(1, &[], "")], &herds), Err(UnknownFormula));
+}
