@@ -4,4 +4,5 @@ pub mod budget;
 pub mod proof;
 pub mod search;
 pub mod solver;
+pub mod symbolic;
 pub mod witness;

@@ -1,0 +1,279 @@
+//! Finds a loop's summary: explores a lap from a guessed head, and weakens the guess until a lap preserves it.
+
+use super::Search;
+use super::algebra::{replace, substitute, within};
+use super::candidates::{Candidate, Lap, Pool};
+use super::choice::Choice;
+use super::explore::{Checks, Explored, Walk};
+use super::shape::{Form, Shape, Sort};
+use super::tree::NodeId;
+use crate::budget::Exhausted;
+use crate::proof::show;
+use crate::search::Miss;
+use crate::symbolic::{Loop, State, symbols_of};
+use goatherd_format::{Substitution, TermId};
+use std::ops::Range;
+
+const MAX_ROUNDS: usize = 24;
+
+/// A herd for a loop's head, with a lap that preserves it.
+pub struct Fixpoint {
+    pub body: NodeId,
+    pub lap: Lap,
+    pub pool: Pool,
+    /// The herd's own facts.
+    pub facts: Vec<TermId>,
+    /// Where the facts that were assumed at the head lie among the facts of each path.
+    pub assumed: Range<usize>,
+}
+
+/// The facts of a path, with those that were assumed at the head replaced.
+pub fn spliced(facts: &[TermId], assumed: &Range<usize>, replacement: &[TermId]) -> Vec<TermId> {
+    [&facts[..assumed.start], replacement, &facts[assumed.end..]].concat()
+}
+
+impl Search<'_, '_> {
+    /// `None` if the first lap never comes back to the head.
+    pub fn fixpoint(
+        &mut self,
+        shape: &mut Shape,
+        entry: &Walk,
+        scope: &Loop,
+        first: Checks,
+    ) -> Result<Option<Fixpoint>, Miss> {
+        let mut pool = self.initial_pool(shape, entry)?;
+        let mut pool_is_complete = false;
+        for round in 0..MAX_ROUNDS {
+            let head = shape.head(&mut self.executor.terms);
+            let assumed_candidates = pool.candidates.clone();
+            let basics = self.basic_record(shape).facts;
+            let facts = self.working_facts(shape, basics, &pool);
+            let assumed = entry.path.facts.len()..entry.path.facts.len() + facts.len();
+            let body = self.tree.node();
+            let checks = if round == 0 { first } else { Checks::Try };
+            let explored =
+                self.explore_from_head(shape, entry.continued_at(body), head.clone(), &facts, scope, checks)?;
+            log::trace!("loop {} round {round}: {}", scope.head.0, self.describe(shape, &pool, &explored));
+            if explored.backs.is_empty() && round == 0 && shape.cut.is_none() {
+                return Ok(None);
+            }
+            let backs = &explored.backs;
+            if !backs.is_empty()
+                && (self.guess_forms(shape, backs, 0)? || self.guess_cells(shape, entry, &head, backs)?)
+            {
+                (pool, pool_is_complete) = (self.initial_pool(shape, entry)?, false);
+                continue;
+            }
+            let lap = self.record_lap(shape, head, explored, entry.conditions.len())?;
+            if !pool_is_complete {
+                self.add_candidates(&mut pool, shape, entry, &lap)?;
+                self.keep_proved(&mut pool, &entry.path.facts, &lap.record.start)?;
+            }
+            self.keep_inductive(&mut pool, shape, &lap, &assumed)?;
+            let lost_nothing = assumed_candidates.iter().all(|candidate| pool.has(candidate.invariant));
+            let news =
+                !std::mem::replace(&mut pool_is_complete, true) && pool.candidates.len() > assumed_candidates.len();
+            if lost_nothing && self.promote(shape, &pool) {
+                (pool, pool_is_complete) = (self.initial_pool(shape, entry)?, false);
+            } else if !lap.explored.backs.is_empty()
+                && self.guess_regions(shape, &lap.head, &lap.explored.backs, &lap.choice)?
+            {
+                let footprints = shape.regions.values().filter_map(|region| region.scattered.as_ref());
+                pool.candidates.retain(|candidate| self.executor.terms.arity(candidate.invariant) == 0);
+                pool.add_all(footprints.map(|scattered| scattered.footprint));
+                pool_is_complete = false;
+            } else if !lost_nothing || (news && self.has_inner_loop(scope)) {
+                continue;
+            } else if self.weaken_unproved(shape, &pool, &lap, &assumed)? {
+                (pool, pool_is_complete) = (self.initial_pool(shape, entry)?, false);
+            } else {
+                let facts = self.all_facts(shape, lap.record.facts.clone(), &pool);
+                return Ok(Some(Fixpoint { body, lap, pool, facts, assumed }));
+            }
+        }
+        Err(Miss::Stuck(None))
+    }
+
+    fn has_inner_loop(&self, scope: &Loop) -> bool {
+        self.executor.flow.loops().any(|inner| inner.head != scope.head && scope.contains(inner.head))
+    }
+
+    fn explore_from_head(
+        &mut self,
+        shape: &Shape,
+        mut walk: Walk,
+        head: State,
+        facts: &[TermId],
+        scope: &Loop,
+        checks: Checks,
+    ) -> Result<Explored, Miss> {
+        walk.state = head;
+        walk.path.facts.extend(facts);
+        let mut explored = Explored::default();
+        if let Some(cut) = shape.cut {
+            let goes_on = self.executor.terms.less(shape.laps, cut);
+            let [inside, at_cut] = self.split(walk, goes_on);
+            explored.exits.push(at_cut);
+            walk = inside;
+        }
+        explored.backs.push(walk);
+        for _ in 0..shape.group {
+            let lap = self.explore_lap(std::mem::take(&mut explored.backs), scope, checks)?;
+            explored.backs = lap.backs;
+            explored.exits.extend(lap.exits);
+            explored.obligations.extend(lap.obligations);
+        }
+        Ok(explored)
+    }
+
+    fn record_lap(
+        &mut self,
+        shape: &mut Shape,
+        head: State,
+        explored: Explored,
+        first_condition: usize,
+    ) -> Result<Lap, Exhausted> {
+        let paths: Vec<_> = explored.backs.iter().map(|back| &back.conditions[first_condition..]).collect();
+        let choice = Choice::of(&mut self.executor.terms, if paths.is_empty() { &[&[]] } else { &paths });
+        let record = if paths.is_empty() {
+            let mut record = self.basic_record(shape);
+            record.facts.push(self.executor.terms.at_most(shape.laps, 0));
+            record.after = vec![Vec::new(); shape.slots.len()];
+            record
+        } else {
+            self.record(shape, &head, &explored.backs, &choice)?
+        };
+        Ok(Lap { head, explored, choice, record, first_condition })
+    }
+
+    fn initial_pool(&mut self, shape: &Shape, entry: &Walk) -> Result<Pool, Exhausted> {
+        let mut pool = self.essential_candidates(shape);
+        let record = self.basic_record(shape);
+        self.keep_proved(&mut pool, &entry.path.facts, &record.start)?;
+        Ok(pool)
+    }
+
+    /// Drops candidates until each path preserves those that are left.
+    fn keep_inductive(
+        &mut self,
+        pool: &mut Pool,
+        shape: &Shape,
+        lap: &Lap,
+        assumed: &Range<usize>,
+    ) -> Result<(), Exhausted> {
+        let paths = lap.explored.backs.len();
+        let (mut path, mut unchanged) = (0, 0);
+        while unchanged < paths && !pool.candidates.is_empty() {
+            let own = self.working_facts(shape, lap.record.facts.clone(), pool);
+            let facts = spliced(&lap.explored.backs[path].path.facts, assumed, &own);
+            unchanged = if self.keep_proved(pool, &facts, &lap.record.steps[path])? { unchanged + 1 } else { 0 };
+            path = (path + 1) % paths;
+        }
+        Ok(())
+    }
+
+    /// True if no candidate was dropped.
+    fn keep_proved(&mut self, pool: &mut Pool, facts: &[TermId], parameters: &Substitution) -> Result<bool, Exhausted> {
+        let terms = &mut self.executor.terms;
+        let goals: Vec<_> = pool.candidates.iter().map(|c| substitute(terms, c.invariant, parameters)).collect();
+        let mut proved = self.executor.solver.which_follow(terms, facts, &goals)?.into_iter();
+        pool.candidates.retain(|_| proved.next() == Some(true));
+        Ok(pool.candidates.len() == goals.len())
+    }
+
+    /// The invariants, and what they say about earlier laps where the loop itself can need that: to tell which cells
+    /// those laps wrote.
+    fn working_facts(&mut self, shape: &Shape, mut facts: Vec<TermId>, pool: &Pool) -> Vec<TermId> {
+        if shape.regions.values().any(|region| region.scattered.is_some()) {
+            return self.all_facts(shape, facts, pool);
+        }
+        facts.extend(pool.candidates.iter().map(|candidate| candidate.invariant));
+        facts
+    }
+
+    fn all_facts(&mut self, shape: &Shape, mut facts: Vec<TermId>, pool: &Pool) -> Vec<TermId> {
+        facts.extend(pool.candidates.iter().map(|candidate| candidate.invariant));
+        facts.extend(pool.candidates.iter().filter_map(|candidate| self.in_earlier_laps(shape, candidate)));
+        facts
+    }
+
+    /// An invariant held in every earlier lap too.
+    fn in_earlier_laps(&mut self, shape: &Shape, candidate: &Candidate) -> Option<TermId> {
+        let terms = &mut self.executor.terms;
+        let symbols = symbols_of(terms, &[candidate.invariant]);
+        let is_about_history = shape.slots.iter().filter_map(|slot| slot.history()).any(|map| symbols.contains(&map));
+        if candidate.consequence.is_some()
+            || !is_about_history
+            || terms.arity(candidate.invariant) > 0
+            || shape.has_transient(terms, &self.names, candidate.invariant)
+        {
+            return candidate.consequence;
+        }
+        let lap = terms.argument(0);
+        let (earlier, then) =
+            (within(terms, TermId::ZERO, lap, shape.laps), replace(terms, candidate.invariant, shape.counter, lap));
+        Some(terms.implies(earlier, then))
+    }
+
+    /// Gives a closed form to each slot that an invariant determines. True if there was one.
+    fn promote(&mut self, shape: &mut Shape, pool: &Pool) -> bool {
+        let mut promoted = false;
+        for &(following, invariant) in &pool.followings {
+            let slot = &mut shape.slots[following.slot];
+            if !slot.promoted && pool.has(invariant) && pool.has(following.guard) {
+                (slot.form, slot.promoted, promoted) = (Form::Closed(following.value), true, true);
+                shape.bounds.push(following.guard);
+            }
+        }
+        if promoted {
+            shape.forget_memory(false);
+        }
+        promoted
+    }
+
+    /// Weakens the closed forms that the solver cannot confirm. True if there was one.
+    fn weaken_unproved(
+        &mut self,
+        shape: &mut Shape,
+        pool: &Pool,
+        lap: &Lap,
+        assumed: &Range<usize>,
+    ) -> Result<bool, Miss> {
+        let own = self.working_facts(shape, lap.record.facts.clone(), pool);
+        let facts: Vec<_> = lap.explored.backs.iter().map(|back| spliced(&back.path.facts, assumed, &own)).collect();
+        let preserved = |search: &mut Self, before: TermId, after: &dyn Fn(usize) -> TermId| {
+            for (path, facts) in facts.iter().enumerate() {
+                let terms = &mut search.executor.terms;
+                let expected = substitute(terms, before, &lap.record.steps[path]);
+                let same = terms.equal(after(path), expected);
+                if search.executor.solver.prove_hard(terms, facts, same)?.is_none() {
+                    log::trace!("not preserved: {}", show(terms, same));
+                    return Ok::<_, Exhausted>(false);
+                }
+            }
+            Ok(true)
+        };
+        let mut weakened = false;
+        for (index, slot) in shape.slots.clone().iter().enumerate() {
+            let before = shape.value(&mut self.executor.terms, slot);
+            if slot.history().is_none() && !preserved(self, before, &|path| lap.record.after[index][path])? {
+                let unit = if slot.sort == Sort::Offset { slot.stride.map_or(1, i128::abs) } else { 1 };
+                shape.slots[index].form = self.free_form(shape, slot, unit);
+                weakened = true;
+            }
+        }
+        if weakened {
+            shape.forget_memory(false);
+            return Ok(true);
+        }
+        for (map, region) in &mut shape.regions {
+            if !preserved(self, lap.head.values[map], &|path| lap.explored.backs[path].state.values[map])? {
+                if !region.weaken() {
+                    return Err(Miss::Stuck(None));
+                }
+                weakened = true;
+            }
+        }
+        Ok(weakened)
+    }
+}

@@ -1,0 +1,268 @@
+//! Guesses that a loop retraces an earlier one: that its cursor or accumulator is the earlier loop's history, from some
+//! lap on, forwards or backwards.
+
+use super::Search;
+use super::algebra::{replace, within};
+use super::candidates::{Candidate, Lap, Pool};
+use super::explore::Walk;
+use super::shape::{Shape, Slot, Sort};
+use crate::budget::Exhausted;
+use crate::symbolic::subterms;
+use goatherd_format::{BlockId, Node, Symbol, TermId, Terms};
+
+/// What later loops may want to know about a finished one.
+#[derive(Debug)]
+pub struct Summary {
+    pub head: BlockId,
+    pub laps: TermId,
+    /// For each site that allocates in the loop, the number that its next object would get.
+    pub next_objects: Vec<TermId>,
+    tracks: Vec<Track>,
+    streams: Vec<Stream>,
+}
+
+/// A slot with a history.
+#[derive(Debug)]
+struct Track {
+    sort: Sort,
+    /// Over one argument, the lap.
+    value: TermId,
+    unit: i128,
+}
+
+/// Reads of one array at a constant stride.
+#[derive(Debug, PartialEq, Eq)]
+struct Stream {
+    map: Symbol,
+    object: TermId,
+    start: TermId,
+    stride: i128,
+}
+
+/// After `n` laps, the new loop is where the old one was after `start + direction × n`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Alignment {
+    start: TermId,
+    direction: i128,
+}
+
+/// A slot's value for as long as a guard on the lap counter holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Following {
+    pub slot: usize,
+    pub value: TermId,
+    pub guard: TermId,
+    /// The number of laps after which the guard ends, if the loop may go on from there in a new phase.
+    pub end: Option<TermId>,
+}
+
+impl Alignment {
+    fn position(self, terms: &mut Terms, laps: TermId) -> TermId {
+        terms.sum(0, &[(self.start, 1), (laps, self.direction)])
+    }
+
+    /// That the position is one at which the old loop has been.
+    fn guard(self, terms: &mut Terms, laps: TermId, old: &Summary) -> TermId {
+        let (position, past) = (self.position(terms, laps), terms.offset(old.laps, 1));
+        within(terms, TermId::ZERO, position, past)
+    }
+}
+
+impl Search<'_, '_> {
+    pub fn summary(&mut self, shape: &Shape, lap: &Lap) -> Summary {
+        let terms = &mut self.executor.terms;
+        let argument = terms.argument(0);
+        let track = |(_, slot): (usize, &Slot)| Track {
+            sort: slot.sort,
+            value: shape.value_at(terms, slot, argument),
+            unit: slot.unit(),
+        };
+        let tracks = shape.free_slots().map(track).collect();
+        let next_objects = lap.next_objects(terms);
+        Summary { head: shape.visit.block, laps: shape.laps, next_objects, tracks, streams: self.streams(shape, lap) }
+    }
+
+    fn streams(&mut self, shape: &Shape, lap: &Lap) -> Vec<Stream> {
+        let mut streams = Vec::new();
+        for term in subterms(&self.executor.terms, &lap.terms()) {
+            let Node::Apply(map, point) = self.executor.terms.node(term).clone() else { continue };
+            if let (&[object, offset], Some((1, stride))) = (&point[..], self.stride_of(shape, &point)) {
+                let start = replace(&mut self.executor.terms, offset, shape.counter, TermId::ZERO);
+                streams.push(Stream { map, object, start, stride });
+            }
+        }
+        streams
+    }
+
+    pub fn add_following(&mut self, pool: &mut Pool, shape: &Shape, entry: &Walk, lap: &Lap) -> Result<(), Exhausted> {
+        let mut alignments = vec![Alignment { start: TermId::ZERO, direction: 1 }];
+        for age in 0..entry.past.len() {
+            alignments.extend(self.add_cursors(pool, shape, entry, age)?);
+        }
+        for old in entry.past.iter().filter(|old| !old.tracks.is_empty()) {
+            let alignments = [alignments.clone(), self.array_alignments(shape, lap, old)].concat();
+            self.add_accumulators(pool, shape, entry, old, &alignments)?;
+        }
+        Ok(())
+    }
+
+    /// The laps at which a track may have had the slot's entry value.
+    fn anchors(&mut self, entry: &Walk, slot: &Slot, old: &Summary, track: &Track) -> Result<Vec<TermId>, Exhausted> {
+        let terms = &mut self.executor.terms;
+        let mut starts: Vec<TermId> = (0..=2 + self.strategy.peel as i128).map(|lap| terms.constant(lap)).collect();
+        if slot.sort == Sort::Object {
+            let reach = if self.strategy.phases { -2..=3 } else { -1..=1 };
+            for other in &entry.past {
+                starts.extend(reach.clone().map(|shift| terms.offset(other.laps, shift)));
+            }
+        } else {
+            starts.push(old.laps);
+        }
+        let past = terms.offset(old.laps, 1);
+        let guards: Vec<_> = starts.iter().map(|&start| within(terms, TermId::ZERO, start, past)).collect();
+        let matching = |(&start, &guard): (&TermId, &TermId)| {
+            let then = terms.instantiate(track.value, &[start]);
+            let same = terms.equal(then, slot.entry);
+            terms.implies(guard, same)
+        };
+        let goals: Vec<_> = starts.iter().zip(&guards).map(matching).collect();
+        let holds = self.executor.solver.which_follow(terms, &entry.path.facts, &goals)?;
+        let mut anchors = Vec::new();
+        for index in (0..starts.len()).filter(|&index| holds[index]) {
+            let terms = &mut self.executor.terms;
+            let mut useless = vec![terms.not(guards[index])];
+            useless.extend(anchors.iter().map(|&known| terms.equal(known, starts[index])));
+            if !self.executor.solver.which_follow(terms, &entry.path.facts, &useless)?.contains(&true) {
+                anchors.push(starts[index]);
+            }
+        }
+        Ok(anchors)
+    }
+
+    fn add_cursors(
+        &mut self,
+        pool: &mut Pool,
+        shape: &Shape,
+        entry: &Walk,
+        age: usize,
+    ) -> Result<Vec<Alignment>, Exhausted> {
+        let old = &entry.past[age];
+        let mut found = Vec::new();
+        for (index, slot) in shape.free_slots().filter(|(_, slot)| slot.sort == Sort::Object) {
+            for track in old.tracks.iter().filter(|track| track.sort == Sort::Object) {
+                for start in self.anchors(entry, slot, old, track)? {
+                    let terms = &mut self.executor.terms;
+                    let is_constant = terms.as_constant(start).is_some();
+                    let directions =
+                        [(1, start != old.laps), (-1, !is_constant), (2, is_constant && self.strategy.rich)];
+                    for (direction, _) in directions.into_iter().filter(|&(_, sensible)| sensible) {
+                        let alignment = Alignment { start, direction };
+                        let position = alignment.position(terms, shape.laps);
+                        let value = terms.instantiate(track.value, &[position]);
+                        let guard = alignment.guard(terms, shape.laps, old);
+                        let end = match direction {
+                            1 => Some(terms.subtract(old.laps, start)),
+                            -1 => Some(start),
+                            _ => None,
+                        };
+                        pool.follow(terms, shape, Following { slot: index, value, guard, end });
+                        found.push(alignment);
+                        // A later loop may have changed the structure where it stopped.
+                        for later in entry.past[age + 1..].iter().filter(|_| self.strategy.phases && direction == 1) {
+                            for shift in [0, -1] {
+                                let end = terms.sum(shift, &[(later.laps, 1), (start, -1)]);
+                                let guard = terms.less_equal(shape.laps, end);
+                                pool.follow(terms, shape, Following { slot: index, value, guard, end: Some(end) });
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// Alignments under which both loops read the same cell of some array.
+    fn array_alignments(&mut self, shape: &Shape, lap: &Lap, old: &Summary) -> Vec<Alignment> {
+        let mut found = Vec::new();
+        for new in self.streams(shape, lap) {
+            for old in old.streams.iter().filter(|old| (old.map, old.object) == (new.map, new.object)) {
+                let terms = &mut self.executor.terms;
+                let direction = new.stride / old.stride;
+                let distance = terms.sum(0, &[(new.start, old.stride.signum()), (old.start, -old.stride.signum())]);
+                let first = terms.divide(distance, old.stride.abs());
+                if new.stride % old.stride == 0 && terms.scale(first, old.stride.abs()) == distance {
+                    found.push(Alignment { start: terms.offset(first, i128::from(direction < 0)), direction });
+                }
+            }
+        }
+        found
+    }
+
+    fn add_accumulators(
+        &mut self,
+        pool: &mut Pool,
+        shape: &Shape,
+        entry: &Walk,
+        old: &Summary,
+        alignments: &[Alignment],
+    ) -> Result<(), Exhausted> {
+        for (index, slot) in shape.free_slots().filter(|(_, slot)| slot.sort != Sort::Object) {
+            for track in old.tracks.iter().filter(|track| track.sort != Sort::Object) {
+                let mut alignments = alignments.to_vec();
+                for start in self.anchors(entry, slot, old, track)? {
+                    alignments.push(Alignment { start, direction: if start == old.laps { -1 } else { 1 } });
+                }
+                for alignment in alignments {
+                    self.add_accumulator(pool, shape, index, old, track, alignment);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn add_accumulator(
+        &mut self,
+        pool: &mut Pool,
+        shape: &Shape,
+        index: usize,
+        old: &Summary,
+        track: &Track,
+        alignment: Alignment,
+    ) {
+        let terms = &mut self.executor.terms;
+        let slot = &shape.slots[index];
+        let position = alignment.position(terms, shape.laps);
+        let guard = alignment.guard(terms, shape.laps, old);
+        let [then, first] = [position, alignment.start].map(|lap| terms.instantiate(track.value, &[lap]));
+        let change = terms.sum(0, &[(then, alignment.direction.signum()), (first, -alignment.direction.signum())]);
+        let items = terms.divide(change, track.unit);
+        let (change, every_lap) = (terms.scale(items, slot.unit()), terms.scale(shape.laps, slot.unit()));
+        let same_change = terms.add(slot.entry, change);
+        let mut values = vec![
+            then,
+            same_change,
+            terms.subtract(slot.entry, change),
+            terms.sum(0, &[(slot.entry, 1), (every_lap, 1), (change, -1)]),
+        ];
+        if let Some(modulus) = slot.modulus() {
+            let undone = values[2];
+            values.extend([same_change, undone].map(|value| terms.modulo(value, modulus)));
+        }
+        for value in values {
+            pool.follow(terms, shape, Following { slot: index, value, guard, end: None });
+        }
+        let now = shape.value(terms, slot);
+        let mut relations = vec![terms.less_equal(now, same_change), terms.less_equal(same_change, now)];
+        for (_, other) in shape.free_slots().filter(|&(at, other)| at > index && other.sort == slot.sort) {
+            // Two slots share between them what one had in the old loop.
+            let parts = [(now, 1), (shape.value(terms, other), 1), (other.entry, -1), (same_change, -1)];
+            let excess = terms.sum(0, &parts);
+            let excess = slot.modulus().map_or(excess, |modulus| terms.modulo(excess, modulus));
+            relations.push(terms.equal(excess, TermId::ZERO));
+        }
+        for relation in relations {
+            pool.add(Candidate::plain(terms.implies(guard, relation)));
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Proofs by loop summaries, with no scapegoat.
+//!
+//! Each loop becomes a herd that remembers everything the loop has done: a lap counter, a closed form or a history
+//! map for each variable, a lambda for the memory it wrote, and ∀ facts that say what happened in each lap. That much
+//! holds by construction. What takes induction, such as "this cursor retraces the earlier walk", is guessed from
+//! templates and kept if it survives a lap.
+
+mod algebra;
+mod candidates;
+mod choice;
+mod explore;
+mod fixpoint;
+mod follow;
+mod loops;
+mod names;
+mod record;
+mod region;
+mod shape;
+mod trace;
+mod tree;
+mod writes;
+
+use super::Miss;
+use crate::proof::Plan;
+use crate::symbolic::Executor;
+use explore::Walk;
+use goatherd_format::{Substitution, TermId};
+use goatherd_frontend::SourceMap;
+use names::Names;
+use rustc_hash::FxHashSet;
+use tree::Tree;
+
+/// How one level treats every loop.
+#[derive(Clone, Copy, Debug)]
+struct Strategy {
+    /// Laps to run before summarising.
+    peel: usize,
+    /// Start a new summary where a cursor leaves the path of an earlier loop.
+    phases: bool,
+    /// Run a loop with a small constant bound to its end.
+    unroll: bool,
+    /// Summarise several laps as one where the loop works in residues.
+    group: bool,
+    /// Use the costly templates too.
+    rich: bool,
+    /// The work that the level may take.
+    work: u64,
+}
+
+const BASIC: Strategy = Strategy { peel: 0, phases: false, unroll: false, group: false, rich: false, work: 30_000_000 };
+
+const STRATEGIES: [Strategy; 6] = [
+    BASIC,
+    Strategy { phases: true, group: true, ..BASIC },
+    Strategy { peel: 1, phases: true, ..BASIC },
+    Strategy { unroll: true, ..BASIC },
+    Strategy { rich: true, ..BASIC },
+    Strategy { peel: 1, phases: true, rich: true, work: 100_000_000, ..BASIC },
+];
+
+pub const LEVELS: usize = STRATEGIES.len();
+
+struct Search<'s, 'p> {
+    executor: &'s mut Executor<'p>,
+    map: &'s SourceMap,
+    strategy: Strategy,
+    names: Names,
+    tree: Tree,
+    /// Assumptions that every read of the same cell makes again, and that a summary need not keep.
+    routine: FxHashSet<TermId>,
+    work_limit: u64,
+}
+
+pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Result<Plan, Miss> {
+    let strategy = STRATEGIES[level];
+    let mut tree = Tree::default();
+    let root = tree.node();
+    let mut state = executor.initial_state(&Substitution::new());
+    state.size = None;
+    let start = Walk::new(root, executor.initial_path(), state);
+    let work_limit = executor.solver.budget().spent() + strategy.work;
+    let names = Names::after(executor.program.arities.len());
+    let mut search = Search { executor, map, strategy, names, tree, routine: FxHashSet::default(), work_limit };
+    search.explore_program(start)?;
+    Ok(search.tree.into_plan(root, &mut search.executor.terms))
+}

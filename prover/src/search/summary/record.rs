@@ -1,0 +1,249 @@
+//! The part of a summary that holds by construction: what each earlier lap assumed, assigned and stored.
+
+use super::Search;
+use super::algebra::{arguments, cases, within};
+use super::choice::Choice;
+use super::explore::Walk;
+use super::names::{Meaning, Place};
+use super::shape::{Form, Shape, Slot};
+use super::writes::Write;
+use crate::budget::Exhausted;
+use crate::symbolic::{State, subterms};
+use goatherd_format::{Node, Substitution, Symbol, TermId, Terms};
+
+#[derive(Debug, Default)]
+pub struct Record {
+    pub facts: Vec<TermId>,
+    /// The parameters before the first lap.
+    pub start: Substitution,
+    /// For each path, the parameters after one more lap.
+    pub steps: Vec<Substitution>,
+    /// For each slot, its value at the end of each path.
+    pub after: Vec<Vec<TermId>>,
+}
+
+/// The map with one more entry: `value` at the lap that is its last argument.
+fn extended(terms: &mut Terms, map: Symbol, arity: usize, lap: TermId, value: TermId) -> TermId {
+    let own = terms.argument(arity as u8 - 1);
+    let (here, rest) = (terms.equal(own, lap), terms.map(map, arity as u8));
+    terms.ite(here, value, rest)
+}
+
+impl Search<'_, '_> {
+    /// The facts and starting parameters that need no look at a lap.
+    pub fn basic_record(&mut self, shape: &Shape) -> Record {
+        let terms = &mut self.executor.terms;
+        let mut record = Record::default();
+        record.facts.push(terms.less_equal(TermId::ZERO, shape.laps));
+        record.start.insert(shape.counter, TermId::ZERO);
+        if let Some(cut) = shape.cut {
+            let cases = [terms.at_most(shape.laps, 0), terms.less_equal(shape.laps, cut)];
+            record.facts.push(terms.any(&cases));
+        }
+        for slot in &shape.slots {
+            if let Form::Free { history, .. } = slot.form {
+                let (first, entry) = (terms.apply(history, &[TermId::ZERO]), Shape::recorded(terms, slot, slot.entry));
+                record.facts.push(terms.equal(first, entry));
+                record.start.insert(history, entry);
+            }
+        }
+        for scattered in shape.regions.values().filter_map(|region| region.scattered.as_ref()) {
+            record.start.insert(scattered.writer, terms.constant(-1));
+        }
+        record
+    }
+
+    pub fn record(
+        &mut self,
+        shape: &mut Shape,
+        head: &State,
+        backs: &[Walk],
+        choice: &Choice,
+    ) -> Result<Record, Exhausted> {
+        let mut record = self.basic_record(shape);
+        let next = self.executor.terms.offset(shape.laps, 1);
+        record.steps = vec![Substitution::from([(shape.counter, next)]); backs.len()];
+        for (guard, fact) in choice.guarded(&mut self.executor.terms) {
+            if !self.is_routine(shape, fact) {
+                for conjunct in self.conjuncts_worth_splitting(fact) {
+                    let guarded = self.executor.terms.implies(guard, conjunct);
+                    record.facts.push(self.in_every_lap(shape, guarded));
+                }
+            }
+        }
+        for slot in shape.slots.clone() {
+            let after = backs.iter().map(|back| self.read(back, &slot.place)).collect::<Result<Vec<_>, _>>()?;
+            if let Form::Free { history, .. } = slot.form {
+                let recorded: Vec<_> =
+                    after.iter().map(|&v| Shape::recorded(&mut self.executor.terms, &slot, v)).collect();
+                self.record_history(shape, &mut record, choice, history, next, &recorded);
+                self.record_last_change(shape, &mut record, choice, &slot, &after);
+            }
+            record.after.push(after);
+        }
+        for (map, region) in shape.regions.clone() {
+            for layer in &region.strided {
+                let Some(stored) = layer.stored else { continue };
+                let place = Place { variable: map, point: layer.point.clone() };
+                let after = backs.iter().map(|back| self.read(back, &place)).collect::<Result<Vec<_>, _>>()?;
+                self.record_history(shape, &mut record, choice, stored, shape.laps, &after);
+            }
+            if let Some(scattered) = &region.scattered {
+                let mut writes = self.lap_writes(head, backs, map, region.arity);
+                writes.iter_mut().for_each(|writes| writes.retain(|write| shape.is_scattered(map, write)));
+                let ghosts = [scattered.writer, scattered.contents];
+                self.record_scattered(shape, &mut record, choice, ghosts, region.arity, &writes);
+            }
+        }
+        let terms = &mut self.executor.terms;
+        for (&symbol, &(arity, remembered)) in &shape.per_lap {
+            let now = terms.map(symbol, arity as u8);
+            let value = extended(terms, remembered, arity + 1, shape.laps, now);
+            record.steps.iter_mut().for_each(|step| step.extend([(remembered, value)]));
+        }
+        record.facts.retain(|&fact| fact != TermId::TRUE);
+        Ok(record)
+    }
+
+    /// The range of a value drawn or computed in the lap is news; that of a cell is not.
+    pub fn is_routine(&self, shape: &Shape, fact: TermId) -> bool {
+        let terms = &self.executor.terms;
+        let is_news = |term| match terms.node(term) {
+            Node::Apply(symbol, point) => point.is_empty() && shape.is_transient(&self.names, *symbol),
+            Node::Operation(_, _, right) => terms.as_constant(*right).is_none(),
+            _ => false,
+        };
+        self.routine.contains(&fact) && !subterms(terms, &[fact]).into_iter().any(is_news)
+    }
+
+    /// Large conjunctions are split, so that a proof can keep only the part it uses.
+    fn conjuncts_worth_splitting(&self, fact: TermId) -> Vec<TermId> {
+        Some(self.executor.terms.conjuncts(fact)).filter(|parts| parts.len() > 2).unwrap_or_else(|| vec![fact])
+    }
+
+    /// A fact of the current lap, said of all earlier ones.
+    fn in_every_lap(&mut self, shape: &mut Shape, fact: TermId) -> TermId {
+        let terms = &mut self.executor.terms;
+        let lap = terms.argument(terms.arity(fact) as u8);
+        let (then, earlier) =
+            (shape.in_lap(terms, &mut self.names, fact, lap), within(terms, TermId::ZERO, lap, shape.laps));
+        terms.implies(earlier, then)
+    }
+
+    fn record_history(
+        &mut self,
+        shape: &mut Shape,
+        record: &mut Record,
+        choice: &Choice,
+        history: Symbol,
+        index: TermId,
+        values: &[TermId],
+    ) {
+        let terms = &mut self.executor.terms;
+        for (step, &value) in record.steps.iter_mut().zip(values) {
+            step.insert(history, extended(terms, history, 1, index, value));
+        }
+        let (entry, value) = (terms.apply(history, &[index]), choice.select(terms, values));
+        let same = terms.equal(entry, value);
+        record.facts.push(self.in_every_lap(shape, same));
+    }
+
+    /// A slot that only some laps assign has the value that the last of them gave it.
+    fn record_last_change(
+        &mut self,
+        shape: &mut Shape,
+        record: &mut Record,
+        choice: &Choice,
+        slot: &Slot,
+        after: &[TermId],
+    ) {
+        let terms = &mut self.executor.terms;
+        let now = shape.value(terms, slot);
+        let keeping = |&value: &TermId| {
+            let guards: Vec<_> =
+                cases(terms, value).into_iter().filter(|case| case.1 == now).map(|case| case.0).collect();
+            terms.any(&guards)
+        };
+        let keeps: Vec<TermId> = after.iter().map(keeping).collect();
+        let kept = choice.select(terms, &keeps);
+        if kept == TermId::FALSE {
+            return;
+        }
+        let symbol = self.names.symbol(shape.visit, Meaning::LastChange(slot.place.clone()));
+        let (last, never, lap) = (terms.symbol(symbol), terms.constant(-1), terms.argument(0));
+        record.start.insert(symbol, never);
+        for (step, &keep) in record.steps.iter_mut().zip(&keeps) {
+            step.insert(symbol, terms.ite(keep, last, shape.laps));
+        }
+        let since = terms.offset(last, 1);
+        let [given, later] = [since, lap].map(|lap| shape.value_at(terms, slot, lap));
+        let [kept_then, kept_later] = [last, lap].map(|lap| shape.in_lap(terms, &mut self.names, kept, lap));
+        let (untouched, is_later) = (terms.at_most(last, -1), within(terms, since, lap, shape.laps));
+        let still = [kept_later, terms.equal(later, now)];
+        let still = terms.all(&still);
+        record.facts.extend([
+            within(terms, never, last, shape.laps),
+            terms.equal(given, now),
+            terms.implies(kept_then, untouched),
+            terms.implies(is_later, still),
+        ]);
+    }
+
+    /// The last writer of a cell did write it, with the value it has, and no later lap did.
+    fn record_scattered(
+        &mut self,
+        shape: &mut Shape,
+        record: &mut Record,
+        choice: &Choice,
+        [writer, contents]: [Symbol; 2],
+        arity: usize,
+        paths: &[Vec<Write>],
+    ) {
+        let terms = &mut self.executor.terms;
+        let own = arguments(terms, arity);
+        let (last, held) = (terms.apply(writer, &own), terms.apply(contents, &own));
+        let (mut footprints, mut values) = (Vec::new(), Vec::new());
+        let any_value = paths.iter().flatten().next().map_or(TermId::ZERO, |write| write.value);
+        for (step, writes) in record.steps.iter_mut().zip(paths) {
+            let each: Vec<_> = writes.iter().map(|write| write.footprint(terms)).collect();
+            let oldest = writes.last().map_or(any_value, |write| write.value);
+            let value =
+                writes.iter().zip(&each).rev().fold(oldest, |older, (w, &cells)| terms.ite(cells, w.value, older));
+            let footprint = terms.any(&each);
+            step.insert(writer, terms.ite(footprint, shape.laps, last));
+            step.insert(contents, terms.ite(footprint, value, held));
+            footprints.push(footprint);
+            values.push(value);
+        }
+        let (footprint, value) = (choice.select(terms, &footprints), choice.select(terms, &values));
+        let [wrote, value] = [footprint, value].map(|term| shape.in_lap(terms, &mut self.names, term, last));
+        let written = terms.less_equal(TermId::ZERO, last);
+        let exactly = [terms.less(last, shape.laps), wrote, terms.equal(held, value)];
+        let exactly = terms.all(&exactly);
+        record.facts.push(terms.implies(written, exactly));
+
+        let mut sites: Vec<&Write> = paths.iter().flatten().collect();
+        sites.sort_by_key(|write| write.cells);
+        sites.dedup_by_key(|write| write.cells);
+        for site in sites {
+            let on_path = |writes: &Vec<Write>| {
+                let guards: Vec<_> = writes.iter().filter(|w| w.cells == site.cells).map(|w| w.guard).collect();
+                terms.any(&guards)
+            };
+            let guards: Vec<_> = paths.iter().map(on_path).collect();
+            let guard = choice.select(terms, &guards);
+            let lap = terms.argument(if site.point.is_some() { 0 } else { arity as u8 });
+            let (happened, point) = match &site.point {
+                Some(point) => {
+                    (guard, point.iter().map(|&part| shape.in_lap(terms, &mut self.names, part, lap)).collect())
+                }
+                None => (terms.all(&[guard, site.cells]), own.clone()),
+            };
+            let premises =
+                [within(terms, TermId::ZERO, lap, shape.laps), shape.in_lap(terms, &mut self.names, happened, lap)];
+            let last = terms.apply(writer, &point);
+            let (premise, not_before) = (terms.all(&premises), terms.less_equal(lap, last));
+            record.facts.push(terms.implies(premise, not_before));
+        }
+    }
+}
