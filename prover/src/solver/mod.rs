@@ -12,6 +12,8 @@ mod memory;
 mod model;
 mod quantifier;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod trail;
 
 pub use model::Model;
