@@ -234,7 +234,7 @@ fn triggers(terms: &mut Terms, inside: &[TermId], nesting: &[Symbol]) -> Vec<Tri
         let cost = match applications.len() {
             1 => 0,
             _ if !nested.is_empty() && !nested.contains(term) && nesting.contains(map) => NESTING_COST,
-            _ if shifts => SHIFTING_COST,
+            _ if shifts && !nested.contains(term) => SHIFTING_COST,
             _ => 1,
         };
         let useful = point_patterns(terms, point).into_iter().filter(|patterns| solved_count(patterns) > 0);

@@ -122,7 +122,9 @@ fn a_refutation_is_trimmed_and_reused_while_its_facts_stand() {
     let (terms, mut solver) = (&mut notation.terms, solver());
     assert_eq!(solver.decide(terms, &[first, idle, second], goal), Ok(Some(true)));
     let refutation = solver.prove(terms, &[second, first], goal).unwrap().unwrap();
-    assert!(!refutation.iter().any(|clause| matches!(clause, Clause::Fact(fact, _) if ![first, second].contains(fact))));
+    assert!(
+        !refutation.iter().any(|clause| matches!(clause, Clause::Fact(fact, _) if ![first, second].contains(fact)))
+    );
     assert!(Arc::ptr_eq(&refutation, &solver.prove(terms, &[first, second], goal).unwrap().unwrap()));
     assert_eq!(solver.decide(terms, &[first, idle], goal), Ok(None));
     let goals = [goal, first, terms.not(goal), TermId::TRUE];
@@ -143,11 +145,13 @@ fn models_have_small_values_and_the_points_of_maps() {
 #[test]
 fn a_long_search_stops_when_the_budget_is_spent() {
     let mut notation = Notation::default();
-    let mut facts: Vec<TermId> = (0..12).map(|pigeon| notation.read(&format!("0 <= p{pigeon} & p{pigeon} < 11"))).collect();
+    let mut facts: Vec<TermId> =
+        (0..12).map(|pigeon| notation.read(&format!("0 <= p{pigeon} & p{pigeon} < 11"))).collect();
     for pigeon in 0..12 {
         facts.extend((0..pigeon).map(|other| notation.read(&format!("p{pigeon} != p{other}"))));
     }
-    let mut solver = Solver::new(Budget::new(Arc::new(AtomicU64::new(10_000)), Instant::now() + Duration::from_secs(3600)));
+    let mut solver =
+        Solver::new(Budget::new(Arc::new(AtomicU64::new(10_000)), Instant::now() + Duration::from_secs(3600)));
     assert_eq!(solver.prove(&mut notation.terms, &facts, TermId::FALSE), Err(Exhausted));
     assert!(solver.budget().spent() < 20_000);
 }

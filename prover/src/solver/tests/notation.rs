@@ -10,7 +10,8 @@ pub struct Notation {
 }
 
 /// From the loosest to the tightest; a longer operator comes before its prefix.
-const LEVELS: [&[&str]; 6] = [&["->"], &["|"], &["&"], &["<=", ">=", "!=", "<", ">", "="], &["+", "-"], &["*", "/", "%"]];
+const LEVELS: [&[&str]; 6] =
+    [&["->"], &["|"], &["&"], &["<=", ">=", "!=", "<", ">", "="], &["+", "-"], &["*", "/", "%"]];
 
 impl Notation {
     pub fn read(&mut self, text: &str) -> TermId {
