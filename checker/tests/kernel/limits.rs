@@ -67,8 +67,12 @@ fn padding_buys_time_but_not_memory() {
 #[test]
 #[ignore = "runs under caps"]
 fn the_deepest_terms_fit_on_an_ordinary_stack() {
+    std::thread::Builder::new().stack_size(2 << 20).spawn(cover_with_the_deepest_terms).unwrap().join().unwrap();
+}
+
+fn cover_with_the_deepest_terms() {
     let nest =
-        |bottom| (3..Terms::MAX_DEPTH).fold(term(bottom), |inner, _| entry(Node::Apply(symbol("m"), vec![inner])));
+        |bottom| (4..Terms::MAX_DEPTH).fold(term(bottom), |inner, _| entry(Node::Apply(symbol("m"), vec![inner])));
     let mut deep = lone(0, "", &[]);
     deep.facts.push(entry(Node::AtMost(nest("f(x)"), 0)));
     let covering = Rule::Cover {
@@ -76,7 +80,8 @@ fn the_deepest_terms_fit_on_an_ordinary_stack() {
         scapegoats: Vec::new(),
         substitution: vec![(symbol("f"), nest("a"))],
     };
-    assert_eq!(verdict(&program(&[], &["stop"]), &[covering], &[(deep, vec![Stop])]), Err(Term(TooDeep)));
+    let rejection = rejection(&program(&[], &["stop"]), &[covering], &[(deep, vec![Stop])]).unwrap();
+    assert_eq!(rejection.to_string(), "coverage, rule 0 (Cover): a term is nested too deeply");
 }
 
 #[test]

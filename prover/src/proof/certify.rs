@@ -181,7 +181,7 @@ impl<'a> Certifier<'a> {
 
     /// Adds lemmas after which the goal is known. A goal that is too hard as a whole is taken apart.
     fn prove(&mut self, facts: &[TermId], goal: TermId, lemmas: &mut Vec<Lemma>) -> Result<bool, Exhausted> {
-        if let Some(refutation) = self.solver.prove(self.terms, facts, goal)? {
+        if let Some(refutation) = self.solver.prove_hard(self.terms, facts, goal)? {
             lemmas.push((goal, refutation));
             return Ok(true);
         }
@@ -197,7 +197,7 @@ impl<'a> Certifier<'a> {
         if matches!(self.terms.node(goal), Node::All(_)) {
             return Ok(true);
         }
-        let refutation = self.solver.prove(self.terms, &pieces, goal)?;
+        let refutation = self.solver.prove_hard(self.terms, &pieces, goal)?;
         Ok(refutation.map(|refutation| lemmas.push((goal, refutation))).is_some())
     }
 }

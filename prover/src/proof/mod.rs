@@ -9,6 +9,8 @@ mod replay;
 mod seal;
 mod show;
 mod smtlib;
+#[cfg(test)]
+mod tests;
 
 pub use certify::{CertifyError, Part, Purpose, certify};
 pub use plan::{Derivation, End, Move, Plan};

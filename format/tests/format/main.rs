@@ -1,0 +1,4 @@
+mod file;
+mod meaning;
+mod normal_form;
+mod program_hash;
