@@ -37,6 +37,6 @@ pub struct PathStep {
 pub struct Vacuity {
     /// A run that returns from the entry; `None` if none was found.
     pub completes: Option<Example>,
-    /// The failing block of each assertion that no run was found to reach, one for each source position.
+    /// A block of each assertion that no run was found to reach, one for each source position.
     pub unreached: Vec<BlockId>,
 }

@@ -1,5 +1,105 @@
 //! Concrete runs that show something: a failure, or that a proved harness is not vacuous.
 
+mod counterexample;
+mod explorer;
 mod findings;
+mod generate;
+mod mutate;
+mod native;
+mod render;
+mod reproducer;
+mod scenario;
+mod shrink;
+mod steer;
+mod theme;
+mod tokens;
 
+pub use counterexample::Counterexample;
 pub use findings::{Argument, Choice, Example, PathStep, Vacuity};
+pub use generate::sample_inputs;
+pub use native::NativeHarness;
+pub use tokens::{Token, TokenKind, tokenize};
+
+use explorer::{Completion, Explorer};
+use goatherd_format::BlockId;
+use goatherd_frontend::{BlockRole, Lowered, Position};
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+/// The total work after each round, in the interpreter's units, of which it does about 200 million in a second.
+const ROUNDS: [u64; 6] = [600_000, 3_000_000, 12_000_000, 48_000_000, 200_000_000, 800_000_000];
+/// The round after which a run that was cut short is finished.
+const LONG_RUN_ROUND: usize = 1;
+/// The number of rounds after which an assertion is reported as not reached.
+const VACUITY_ROUNDS: usize = 4;
+
+/// The search for runs of one program, which must be in the plain dialect. Each stage builds on the runs of the earlier
+/// ones, and gives the same result every time unless its deadline cuts it short.
+pub struct Hunt<'p> {
+    lowered: &'p Lowered,
+    /// `None` if inputs are too large to be built.
+    explorer: Option<Explorer<'p>>,
+    finished_long_run: bool,
+}
+
+impl<'p> Hunt<'p> {
+    pub fn new(plain: &'p Lowered) -> Self {
+        Hunt { lowered: plain, explorer: Explorer::new(plain), finished_long_run: false }
+    }
+
+    /// A few milliseconds of search, which find most bugs.
+    pub fn quick(&mut self) -> Option<Counterexample> {
+        self.refute(1, Instant::now() + Duration::from_secs(60))
+    }
+
+    /// About a third of a second of search, for when a proof does not come at once.
+    pub fn moderate(&mut self, deadline: Instant) -> Option<Counterexample> {
+        self.refute(4, deadline)
+    }
+
+    /// A few seconds of search at most.
+    pub fn thorough(&mut self, deadline: Instant) -> Option<Counterexample> {
+        self.refute(ROUNDS.len(), deadline)
+    }
+
+    /// Searches until a run has returned and every assertion has been reached, or for about a third of a second.
+    pub fn vacuity(&mut self, deadline: Instant) -> Vacuity {
+        // An assertion in a function is reached if it is in any call of it.
+        let mut assertions: BTreeMap<&Position, Vec<BlockId>> = BTreeMap::new();
+        for (block, info) in (0..).map(BlockId).zip(&self.lowered.map.blocks) {
+            if info.role == BlockRole::Assertion {
+                assertions.entry(&info.position).or_default().push(block);
+            }
+        }
+        let reached =
+            |explorer: &Explorer<'_>, copies: &[BlockId]| copies.iter().any(|&block| explorer.has_reached(block));
+        let done = |explorer: &Explorer<'_>| {
+            explorer.completion.is_some() && assertions.values().all(|copies| reached(explorer, copies))
+        };
+        self.search(VACUITY_ROUNDS, deadline, done);
+        let is_unreached =
+            |copies: &&Vec<BlockId>| self.explorer.as_ref().is_none_or(|explorer| !reached(explorer, copies));
+        let unreached = assertions.values().filter(is_unreached).map(|copies| copies[0]).collect();
+        let completes = self.explorer.as_ref().and_then(|explorer| {
+            let Completion { input, draws, .. } = explorer.completion.as_ref()?;
+            Some(render::example(self.lowered, explorer.interpreter.shapes(), input, draws, &[]))
+        });
+        Vacuity { completes, unreached }
+    }
+
+    fn refute(&mut self, rounds: usize, deadline: Instant) -> Option<Counterexample> {
+        self.search(rounds, deadline, |explorer| explorer.failure.is_some());
+        let explorer = self.explorer.as_mut()?;
+        Counterexample::confirm(self.lowered, &mut explorer.interpreter, explorer.failure.as_ref()?)
+    }
+
+    fn search(&mut self, rounds: usize, deadline: Instant, done: impl Fn(&Explorer<'_>) -> bool) {
+        let Some(explorer) = &mut self.explorer else { return };
+        for (round, &limit) in ROUNDS[..rounds].iter().enumerate() {
+            explorer.explore(limit, deadline, &done);
+            if round == LONG_RUN_ROUND && !done(explorer) && !std::mem::replace(&mut self.finished_long_run, true) {
+                explorer.finish_long_run(deadline);
+            }
+        }
+    }
+}

@@ -1,0 +1,297 @@
+//! Runs the blocks of a program.
+
+use super::encoding::{Datum, Encoding};
+use super::evaluate::{Halt, Value};
+use super::footprint::{Footprint, Pin, is_unchanged};
+use super::run::{BadAccess, Demand, Draw, End, Oracle, Run};
+use super::shadow::{Origin, Shadow};
+use super::shape::integer_at;
+use super::store::{Closure, Point, Store};
+use goatherd_format::{BlockId, Exit, Statement, Symbol, TermId, Terms};
+use goatherd_frontend::{BlockRole, Failure, Integer, Lowered, VariableRole, memory};
+use rustc_hash::FxHashMap;
+use std::time::Instant;
+
+/// Bounds the memory of one run to a few hundred megabytes.
+const MAX_LOG: usize = 2_000_000;
+
+/// What is worked out once for all runs of a program.
+pub struct Plan {
+    /// By symbol: its number among the maps.
+    pub map_slots: Vec<usize>,
+    maps: usize,
+    /// By block and statement, for assignments to maps.
+    footprints: Vec<Vec<Option<Footprint>>>,
+}
+
+impl Plan {
+    pub fn of(lowered: &Lowered) -> Self {
+        let program = &lowered.program;
+        let mut maps = 0;
+        let slot = |&arity: &u8| {
+            maps += usize::from(arity > 0);
+            maps.saturating_sub(1)
+        };
+        let map_slots = program.arities.iter().map(slot).collect();
+        let footprint = |statement: &Statement| match *statement {
+            Statement::Assign(map, value) if program.arities[map.0 as usize] > 0 => {
+                Some(Footprint::of(&program.terms, map, program.arities[map.0 as usize], value))
+            }
+            _ => None,
+        };
+        let footprints = program.blocks.iter().map(|block| block.statements.iter().map(footprint).collect()).collect();
+        Plan { map_slots, maps, footprints }
+    }
+}
+
+/// The last value of each term, under the stamp of its frame.
+pub struct Cache {
+    pub stamp: u64,
+    pub values: Vec<(u64, Value)>,
+}
+
+/// The state of one run.
+pub struct Machine<'a> {
+    lowered: &'a Lowered,
+    pub(super) terms: &'a Terms,
+    pub(super) plan: &'a Plan,
+    pub(super) cache: &'a mut Cache,
+    encoding: &'a Encoding<'a>,
+    oracle: &'a mut dyn Oracle,
+    /// `None` until the first read or write.
+    variables: Vec<Option<Value>>,
+    pub(super) store: Store,
+    /// The cells that were read before they were written, and are no part of the input.
+    uninitialised: FxHashMap<(Symbol, Point), Value>,
+    pub(super) shadow: Option<Shadow>,
+    pub(super) work: u64,
+    pub(super) fuel: u64,
+    pub(super) depth: u32,
+    block: BlockId,
+    draws: Vec<Draw>,
+    allocations: Vec<i128>,
+    writes: Vec<(Point, Value)>,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(
+        lowered: &'a Lowered,
+        plan: &'a Plan,
+        cache: &'a mut Cache,
+        encoding: &'a Encoding<'a>,
+        oracle: &'a mut dyn Oracle,
+    ) -> Self {
+        Machine {
+            lowered,
+            terms: &lowered.program.terms,
+            plan,
+            cache,
+            encoding,
+            oracle,
+            variables: vec![None; lowered.program.arities.len()],
+            store: Store::new(plan.maps),
+            uninitialised: FxHashMap::default(),
+            shadow: None,
+            work: 0,
+            fuel: u64::MAX,
+            depth: 0,
+            block: BlockId::ENTRY,
+            draws: Vec::new(),
+            allocations: Vec::new(),
+            writes: Vec::new(),
+        }
+    }
+
+    pub fn run(mut self, fuel: u64, deadline: Option<Instant>) -> Run {
+        self.fuel = fuel;
+        let mut visits = vec![0u32; self.lowered.program.blocks.len()];
+        let mut route = Vec::new();
+        let end = loop {
+            let count = &mut visits[self.block.0 as usize];
+            if *count == 0 {
+                route.push(self.block);
+            }
+            *count = count.saturating_add(1);
+            if count.is_multiple_of(4096) && deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                break End::OutOfFuel;
+            }
+            match self.step() {
+                Ok(None) => {}
+                Ok(Some(end)) => break end,
+                Err(Halt::OutOfFuel) => break End::OutOfFuel,
+                Err(Halt::TooDeep | Halt::TooLarge) => break End::Abandoned,
+            }
+        };
+        let access = match (end, &self.lowered.map.blocks[self.block.0 as usize].role) {
+            (End::Fail(_), &BlockRole::Fail(Failure::Access { write, object })) => self.diagnose(object, write).ok(),
+            _ => None,
+        };
+        let Machine { draws, allocations, shadow, work, .. } = self;
+        Run { end, access, visits, route, draws, allocations, work, shadow }
+    }
+
+    fn diagnose(&mut self, object: TermId, write: bool) -> Result<BadAccess, Halt> {
+        let frame = self.frame(Point::default());
+        let object = self.evaluate(object, &frame)?.number;
+        let mut of = |map| self.read(map, [object, 0], None).map(|value| value.number);
+        Ok(match of(memory::KIND)? {
+            _ if object == 0 => BadAccess::Null,
+            _ if object <= -memory::SPAN => BadAccess::Invalid,
+            memory::DEAD => BadAccess::Dead,
+            memory::READ_ONLY if write => BadAccess::ReadOnly,
+            _ => BadAccess::OutOfBounds { size: of(memory::END)? - of(memory::START)? },
+        })
+    }
+
+    fn step(&mut self) -> Result<Option<End>, Halt> {
+        self.work += 2;
+        if self.work > self.fuel {
+            return Err(Halt::OutOfFuel);
+        }
+        if self.store.now() + self.store.captured.len() + self.draws.len() > MAX_LOG {
+            return Err(Halt::TooLarge);
+        }
+        let block = &self.lowered.program.blocks[self.block.0 as usize];
+        for (statement, footprint) in block.statements.iter().zip(&self.plan.footprints[self.block.0 as usize]) {
+            match (*statement, footprint) {
+                (Statement::Assign(map, body), Some(footprint)) => self.assign_map(map, body, footprint)?,
+                (Statement::Assign(variable, term), None) => {
+                    let frame = self.frame(Point::default());
+                    self.variables[variable.0 as usize] = Some(self.evaluate(term, &frame)?);
+                }
+                (Statement::Havoc(variable), _) => {
+                    let demand = Demand::of(&self.lowered.map.variables[variable.0 as usize]);
+                    self.variables[variable.0 as usize] = Some(self.draw(variable, None, demand));
+                }
+            }
+        }
+        self.block = match block.exit {
+            Exit::Goto(next) => next,
+            Exit::Branch { condition, then, otherwise } => {
+                let frame = self.frame(Point::default());
+                let truth = self.evaluate(condition, &frame)?;
+                let (taken, other) = if truth.number != 0 { (then, otherwise) } else { (otherwise, then) };
+                if let (Some(formula), Some(shadow)) = (truth.term, &mut self.shadow) {
+                    shadow.record(formula, truth.number != 0, Some(other));
+                }
+                taken
+            }
+            Exit::Fail => return Ok(Some(End::Fail(self.block))),
+            Exit::Stop => return Ok(Some(End::Stop(self.block))),
+        };
+        Ok(None)
+    }
+
+    fn assign_map(&mut self, map: Symbol, body: TermId, footprint: &Footprint) -> Result<(), Halt> {
+        let slot = self.plan.map_slots[map.0 as usize];
+        self.work += 5;
+        match footprint {
+            Footprint::Points(points) => {
+                let mut writes = std::mem::take(&mut self.writes);
+                for pins in points {
+                    let point = self.solve(pins)?;
+                    let frame = self.frame(point);
+                    let arm = self.select(body, &frame)?;
+                    if !is_unchanged(self.terms, map, arm) {
+                        writes.push((point, self.evaluate(arm, &frame)?));
+                    }
+                }
+                for (point, value) in writes.drain(..) {
+                    if map == memory::KIND && value.number == memory::HEAP {
+                        self.allocations.push(point[0]);
+                    }
+                    self.store.write(slot, point, value);
+                }
+                self.writes = writes;
+            }
+            Footprint::Region { rows, captures } => {
+                let rows: Vec<Option<i128>> = match rows {
+                    Some(rows) => rows.iter().map(|&pin| Ok(Some(self.solve(&[pin])?[0]))).collect::<Result<_, _>>()?,
+                    None => vec![None],
+                };
+                let first = self.store.captured.len();
+                for &variable in captures {
+                    let value = self.variable(variable);
+                    self.store.captured.push((variable, value));
+                }
+                let closure = Closure { body, time: self.store.now(), captures: first..self.store.captured.len() };
+                for row in rows {
+                    self.store.cover(slot, row, closure.clone());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The point at which the pins hold.
+    fn solve(&mut self, pins: &[Pin]) -> Result<Point, Halt> {
+        let origin = self.frame(Point::default());
+        let mut point = Point::default();
+        for (place, pin) in pins.iter().enumerate() {
+            point[place] = pin.value.checked_sub(self.concrete(pin.left, &origin)?).ok_or(Halt::TooLarge)?;
+        }
+        Ok(point)
+    }
+
+    #[inline]
+    pub(super) fn variable(&mut self, variable: Symbol) -> Value {
+        self.variables[variable.0 as usize].unwrap_or_else(|| self.initial_variable(variable))
+    }
+
+    #[cold]
+    fn initial_variable(&mut self, variable: Symbol) -> Value {
+        let value = match (self.encoding.variable(variable), self.lowered.map.variables[variable.0 as usize].role) {
+            (Some(datum), _) => self.input(datum),
+            (None, VariableRole::Integer(integer)) => self.draw(variable, None, Demand::Garbage(integer)),
+            (None, _) => Value::default(),
+        };
+        self.variables[variable.0 as usize] = Some(value);
+        value
+    }
+
+    pub(super) fn initial_cell(&mut self, map: Symbol, point: Point) -> Result<Value, Halt> {
+        if let Some(datum) = self.encoding.cell(map, point) {
+            return Ok(self.input(datum));
+        }
+        if let Some(&known) = self.uninitialised.get(&(map, point)) {
+            return Ok(known);
+        }
+        let demand = match memory::INTEGERS.iter().position(|&cells| cells == map) {
+            _ if point[0] <= 0 => return Ok(Value::default()),
+            Some(width) => {
+                let layout = self.read(memory::LAYOUT, [point[0], 0], None)?.number;
+                let start = self.read(memory::START, [point[0], 0], None)?.number;
+                let declared = integer_at(&self.lowered.map.layouts, layout, point[1].saturating_sub(start));
+                let either_sign = Integer { bits: (8 << width) - 1, signed: false };
+                Demand::Garbage(declared.filter(|integer| integer.map() == map).unwrap_or(either_sign))
+            }
+            None if map == memory::POINTER_OBJECT => Demand::WildPointer,
+            None => return Ok(Value::default()),
+        };
+        let value = self.draw(map, Some(point), demand);
+        self.uninitialised.insert((map, point), value);
+        Ok(value)
+    }
+
+    fn input(&mut self, datum: Datum) -> Value {
+        let (Some(free), Some(_)) = (datum.free, &self.shadow) else { return Value::from(datum.number * datum.scale) };
+        self.traced(datum.number * datum.scale, |shadow| {
+            let unknown = shadow.unknown(free.0, free.1);
+            shadow.terms.scale(unknown, datum.scale)
+        })
+    }
+
+    fn draw(&mut self, source: Symbol, cell: Option<Point>, demand: Demand) -> Value {
+        let (least, greatest) = demand.range();
+        let value = self.oracle.draw(source, demand).clamp(least, greatest);
+        let origin = Origin::Draw(self.draws.len());
+        self.draws.push(Draw { source, block: self.block, cell, demand, value });
+        self.work += 10;
+        match demand {
+            Demand::WildPointer => Value::from(value * -memory::SPAN),
+            Demand::Placement => Value::from(value),
+            _ if self.shadow.is_none() => Value::from(value),
+            _ => self.traced(value, |shadow| shadow.unknown(origin, (least, greatest))),
+        }
+    }
+}

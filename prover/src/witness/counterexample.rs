@@ -1,0 +1,97 @@
+//! A failing run, shrunk and confirmed.
+
+use super::explorer::Find;
+use super::findings::{Example, PathStep};
+use super::scenario::Scenario;
+use super::shrink::shrink;
+use super::{render, reproducer};
+use crate::interpreter::{BadAccess, Demand, Draw, End, Input, Interpreter, Run, Shapes};
+use goatherd_format::{BlockId, Symbol};
+use goatherd_frontend::{Lowered, Options, Source};
+use std::collections::BTreeMap;
+
+/// A valid input on which the interpreter reached a failure that is not an unsupported one.
+#[derive(Clone, Debug)]
+pub struct Counterexample {
+    /// The `Fail` block.
+    pub failure: BlockId,
+    pub example: Example,
+    /// The lines that the run passed, in the order in which it first came to them; but the failing line is last.
+    pub path: Vec<PathStep>,
+    /// What was wrong with the pointer, if an access failed.
+    pub access: Option<BadAccess>,
+    pub(super) shapes: Shapes,
+    pub(super) input: Input,
+    pub(super) draws: Vec<Draw>,
+    pub(super) allocations: Vec<i128>,
+    /// The sources of uninitialised values, and orders of evaluation, without which the run does not fail.
+    pub(super) accidents: Vec<Symbol>,
+}
+
+impl Counterexample {
+    pub(super) fn confirm(lowered: &Lowered, interpreter: &mut Interpreter<'_>, find: &Find) -> Option<Self> {
+        let scenario = shrink(interpreter, find.scenario.clone(), find.end, find.work);
+        let fuel = 2 * find.work + 10_000;
+        let run = interpreter.run(&scenario.input, &mut scenario.oracle(), fuel);
+        let (End::Fail(failure), true) = (run.end, run.end == find.end) else { return None };
+        interpreter.check_init(&scenario.input).ok()?;
+        let accidents = accidents(interpreter, &scenario, run.end, fuel);
+        let shapes = interpreter.shapes().clone();
+        let example = render::example(lowered, &shapes, &scenario.input, &run.draws, &accidents);
+        let path = path(lowered, &run, failure);
+        let Run { draws, allocations, access, .. } = run;
+        Some(Counterexample {
+            failure,
+            example,
+            path,
+            access,
+            shapes,
+            input: scenario.input,
+            draws,
+            allocations,
+            accidents,
+        })
+    }
+
+    /// A C program that needs no other file and repeats the run. Its first lines say how to build it, and whether a
+    /// native run can be relied on to show the failure.
+    pub fn reproducer(&self, plain: &Lowered, source: &Source, options: &Options) -> String {
+        reproducer::write(self, plain, source.text(), &options.entry)
+    }
+}
+
+/// Tries other values for each source that a user has no say in.
+fn accidents(interpreter: &mut Interpreter<'_>, scenario: &Scenario, end: End, fuel: u64) -> Vec<Symbol> {
+    const MAX_SOURCES: usize = 40;
+    let is_accidental = |demand| matches!(demand, Demand::Garbage(_) | Demand::WildPointer | Demand::Order);
+    let sources = scenario.answers.iter().filter(|(_, answers)| answers.iter().any(|answer| is_accidental(answer.0)));
+    let mut matters = |source: Symbol| {
+        [0, 1, -2, 90].into_iter().any(|other| {
+            let mut changed = scenario.clone();
+            changed.answers.entry(source).or_default().iter_mut().for_each(|answer| answer.1 = other);
+            changed.answers != scenario.answers
+                && interpreter.run(&changed.input, &mut changed.oracle(), fuel).end != end
+        })
+    };
+    let sources = sources.map(|(&source, _)| source).enumerate();
+    sources.filter(|&(number, source)| number >= MAX_SOURCES || matters(source)).map(|(_, source)| source).collect()
+}
+
+fn path(lowered: &Lowered, run: &Run, failure: BlockId) -> Vec<PathStep> {
+    let line = |block: BlockId| {
+        let info = &lowered.map.blocks[block.0 as usize];
+        (&info.position, info.call)
+    };
+    let mut places = BTreeMap::new();
+    let mut steps: Vec<PathStep> = Vec::new();
+    for &block in &run.route {
+        let place = *places.entry(line(block)).or_insert_with(|| {
+            steps.push(PathStep { block, times: 0 });
+            steps.len() - 1
+        });
+        steps[place].times = steps[place].times.max(run.visits[block.0 as usize].into());
+    }
+    let last = steps.remove(places[&line(failure)]);
+    steps.push(PathStep { block: failure, ..last });
+    steps
+}

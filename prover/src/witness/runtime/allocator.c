@@ -1,0 +1,32 @@
+static long goatherd_blocks;
+
+static inline void *goatherd_malloc(unsigned long size) {
+    char *block = goatherd_next(goatherd_refusals) ? 0 : goatherd_zeroed(size);
+    if (!block)
+        return 0;
+    for (const struct goatherd_cell *cell = goatherd_cells; cell->block >= 0; cell++)
+        if (cell->block == goatherd_blocks && cell->offset >= 0 && cell->offset + cell->width <= size)
+            __builtin_memcpy(block + cell->offset, &cell->value, cell->width);
+    goatherd_blocks++;
+    return block;
+}
+
+static inline void *goatherd_calloc(unsigned long count, unsigned long size) {
+    unsigned long total;
+    return goatherd_malloc(__builtin_mul_overflow(count, size, &total) ? -1ul : total);
+}
+
+static inline void *goatherd_realloc(void *old, unsigned long size) {
+    if (!old)
+        return goatherd_malloc(size);
+    if (goatherd_next(goatherd_refusals))
+        return 0;
+    goatherd_blocks++;
+    return __builtin_realloc(old, size);
+}
+
+static inline char *goatherd_strdup(const char *text) {
+    unsigned long size = __builtin_strlen(text) + 1;
+    char *copy = goatherd_malloc(size);
+    return copy ? __builtin_memcpy(copy, text, size) : 0;
+}

@@ -1,0 +1,225 @@
+//! Makes a failing scenario small and plain, keeping each edit after which it still fails in the same place.
+
+use super::mutate::pointers;
+use super::scenario::{Scenario, Slot};
+use crate::interpreter::{End, Interpreter, LeafKind, Shapes};
+use goatherd_format::Symbol;
+use goatherd_frontend::Integer;
+use std::collections::BTreeMap;
+
+/// The work for one counterexample: about a fifth of a second.
+const ALLOWANCE: u64 = 40_000_000;
+
+struct Shrinker<'a, 'p> {
+    interpreter: &'a mut Interpreter<'p>,
+    shapes: Shapes,
+    best: Scenario,
+    end: End,
+    fuel: u64,
+    spent: u64,
+    edits: usize,
+}
+
+/// `work` is what the scenario's run took.
+pub fn shrink(interpreter: &mut Interpreter<'_>, scenario: Scenario, end: End, work: u64) -> Scenario {
+    let shapes = interpreter.shapes().clone();
+    let mut shrinker =
+        Shrinker { interpreter, shapes, best: scenario, end, fuel: 2 * work + 10_000, spent: 0, edits: 0 };
+    loop {
+        let before = shrinker.edits;
+        shrinker.shorten_all_arrays();
+        shrinker.shorten_structures();
+        shrinker.shorten_answers();
+        shrinker.simplify_numbers();
+        if shrinker.edits == before || shrinker.is_spent() {
+            return shrinker.best;
+        }
+    }
+}
+
+impl Shrinker<'_, '_> {
+    fn is_spent(&self) -> bool {
+        self.spent > ALLOWANCE
+    }
+
+    fn attempt(&mut self, edit: impl FnOnce(&mut Scenario)) -> bool {
+        if self.is_spent() {
+            return false;
+        }
+        let mut candidate = self.best.clone();
+        edit(&mut candidate);
+        let mut candidate = candidate.tidy(&self.shapes);
+        let run = self.interpreter.run(&candidate.input, &mut candidate.oracle(), self.fuel);
+        self.spent += run.work + 500 + 10 * candidate.size() as u64;
+        candidate.settle(&run);
+        let unchanged = candidate.input == self.best.input && candidate.answers == self.best.answers;
+        let better = run.end == self.end && !unchanged && candidate.input.size() <= self.best.input.size();
+        if better {
+            self.best = candidate;
+            self.edits += 1;
+        }
+        better
+    }
+
+    /// Removes ever smaller runs from a sequence. Of a long one, only the runs near its ends are tried.
+    fn remove_runs(&mut self, length: impl Fn(&Scenario) -> usize, remove: impl Fn(&mut Scenario, usize, usize)) {
+        let mut count = length(&self.best).next_power_of_two();
+        while count > 0 {
+            let before = length(&self.best);
+            let starts = before.checked_sub(count).map_or(Vec::new(), |last| {
+                let mut starts: Vec<usize> =
+                    (0..last.saturating_sub(1)).step_by(count).take(if before > 32 { 2 } else { 32 }).collect();
+                starts.extend(last.saturating_sub(1)..=last);
+                starts
+            });
+            let removed = starts.into_iter().any(|first| self.attempt(|scenario| remove(scenario, first, count)));
+            if !removed || length(&self.best) >= before {
+                count /= 2;
+            }
+        }
+    }
+
+    /// For arrays whose lengths are tied to each other.
+    fn shorten_all_arrays(&mut self) {
+        let parameters = self.shapes.parameters.len();
+        let longest = |scenario: &Scenario| scenario.input.objects.iter().map(|object| object.items).max().unwrap_or(0);
+        self.remove_runs(longest, |scenario, first, count| {
+            for block in scenario.input.objects[parameters..].iter_mut().filter(|block| block.items >= first + count) {
+                block.remove_items(first, count);
+            }
+        });
+    }
+
+    fn shorten_structures(&mut self) {
+        let mut next = 0;
+        // An edit under one pointer leaves the numbers of the earlier pointers alone.
+        while let (Some(&(object, cell)), false) = (pointers(&self.best.input, &self.shapes).get(next), self.is_spent())
+        {
+            next += 1;
+            self.spent += self.best.input.size() as u64;
+            let target = move |scenario: &Scenario| scenario.input.objects[object].cells[cell] as usize;
+            match self.best.input.objects[object].kind(&self.shapes, cell) {
+                _ if target(&self.best) == 0 => {}
+                LeafKind::Array { .. } => self.remove_runs(
+                    |scenario| scenario.input.objects[target(scenario)].items,
+                    |scenario, first, count| {
+                        let array = target(scenario);
+                        scenario.input.objects[array].remove_items(first, count);
+                    },
+                ),
+                _ if self.attempt(|scenario| scenario.input.objects[object].cells[cell] = 0) => {}
+                kind => {
+                    let leaves = self.shapes.get(self.best.input.objects[target(&self.best)].layout).leaves.clone();
+                    // Further down a long chain, the same edits have been tried from its head.
+                    if next <= 40 {
+                        for link in (0..leaves.len()).filter(|&link| leaves[link].kind == kind) {
+                            self.shorten_chain((object, cell), link);
+                        }
+                    }
+                }
+            }
+            if next > 60 && self.best.input.objects.len() > 120 {
+                return;
+            }
+        }
+    }
+
+    fn shorten_chain(&mut self, head: (usize, usize), link: usize) {
+        // The pointers along the chain, the last of which is NULL.
+        let chain = move |scenario: &Scenario| -> Vec<(usize, usize)> {
+            let next = |&(object, cell): &(usize, usize)| match scenario.input.objects[object].cells[cell] {
+                0 => None,
+                node => Some((node as usize, link)),
+            };
+            std::iter::successors(Some(head), next).collect()
+        };
+        let is_head = head.1 != link
+            || self.best.input.objects[head.0].kind(&self.shapes, head.1).target()
+                != Some(self.best.input.objects[head.0].layout);
+        if is_head {
+            self.remove_runs(
+                |scenario| chain(scenario).len() - 1,
+                |scenario, first, count| {
+                    let chain = chain(scenario);
+                    let (from, to) = (chain[first], chain[first + count]);
+                    scenario.input.objects[from.0].cells[from.1] = scenario.input.objects[to.0].cells[to.1];
+                },
+            );
+        }
+    }
+
+    fn shorten_answers(&mut self) {
+        let sources: Vec<Symbol> = self.best.answers.keys().copied().collect();
+        for source in sources {
+            self.remove_runs(
+                |scenario| {
+                    scenario.answers.get(&source).map_or(0, |answers| {
+                        answers.iter().rposition(|answer| answer.1 != 0).map_or(0, |last| last + 1)
+                    })
+                },
+                |scenario, first, count| drop(scenario.answers.entry(source).or_default().drain(first..first + count)),
+            );
+        }
+    }
+
+    /// First all numbers that are equal, which may have to stay so, and then each on its own.
+    fn simplify_numbers(&mut self) {
+        let slots = self.best.slots(&self.shapes);
+        let mut by_type: BTreeMap<Integer, Vec<Slot>> = BTreeMap::new();
+        let mut by_value: BTreeMap<i128, (Vec<Slot>, Integer)> = BTreeMap::new();
+        for &(slot, integer) in slots.iter().filter(|&&(slot, _)| self.best.get(slot) != 0) {
+            by_type.entry(integer).or_default().push(slot);
+            by_value.entry(self.best.get(slot)).or_insert((Vec::new(), integer)).0.push(slot);
+        }
+        for (integer, group) in by_type.into_iter().filter(|(_, group)| group.len() > 8) {
+            if plain_values(integer).into_iter().any(|value| self.assign(&group, value)) {
+                return;
+            }
+        }
+        for (group, integer) in by_value.into_values().filter(|(group, _)| group.len() > 1) {
+            self.simplify(&group, integer);
+        }
+        // In a long input, one number that differs from its neighbours is no simpler.
+        for &(slot, integer) in slots.iter().take(if slots.len() > 64 { 4 } else { 64 }) {
+            self.simplify(&[slot], integer);
+        }
+    }
+
+    fn assign(&mut self, slots: &[Slot], value: i128) -> bool {
+        let plainer = |old: i128| old != value && (value == 0 || old != 0);
+        slots.iter().any(|&slot| self.value(slot).is_some_and(plainer))
+            && slots.iter().all(|&slot| self.value(slot).is_some())
+            && self.attempt(|scenario| slots.iter().for_each(|&slot| scenario.set(slot, value)))
+    }
+
+    /// `None` for an answer that is no longer asked for.
+    fn value(&self, slot: Slot) -> Option<i128> {
+        match slot {
+            Slot::Answer { source, place } => Some(self.best.answers.get(&source)?.get(place)?.1),
+            Slot::Cell { .. } => Some(self.best.get(slot)),
+        }
+    }
+
+    fn simplify(&mut self, slots: &[Slot], integer: Integer) {
+        let Some(mut value) = self.value(slots[0]) else { return };
+        if plain_values(integer).into_iter().any(|plain| plain == value || self.assign(slots, plain)) {
+            return;
+        }
+        let printable = integer.bits == 8 && (32..127).contains(&value);
+        let mut refused = if printable && integer.signed { value } else { 0 };
+        while (value - refused).abs() > 1 {
+            let middle = refused + (value - refused) / 2;
+            *if self.assign(slots, middle) { &mut value } else { &mut refused } = middle;
+        }
+    }
+}
+
+/// The plainest first.
+fn plain_values(integer: Integer) -> Vec<i128> {
+    match integer {
+        Integer { bits: 1, .. } => vec![0, 1],
+        Integer { bits: 8, signed: true } => vec![0, b'a'.into(), b'b'.into(), b'c'.into()],
+        Integer { signed: true, .. } => vec![0, 1, 2, -1],
+        _ => vec![0, 1, 2],
+    }
+}
