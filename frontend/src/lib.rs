@@ -1,13 +1,18 @@
-//! Lowers a C harness to a program.
+//! Lowers a C harness to the transition system that Goatherd proves safe.
+//!
+//! This crate is trusted. [`Preprocessor::read`] gives a [`Source`], and [`lower`] turns that into a program.
+//! `docs/harnesses.md` says what a harness means, and `docs/lowering.md` why the program captures it.
 
+mod limits;
+mod lower;
 mod map;
+mod source;
 
 pub use map::*;
+pub use source::{Macro, Preprocessor, Source};
 
 use goatherd_format::{Dialect, Program};
-use std::ffi::OsString;
 use std::fmt;
-use std::path::{Path, PathBuf};
 
 /// What the claim depends on, besides the source.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,6 +37,16 @@ pub struct Refusal {
     pub message: String,
 }
 
+impl Refusal {
+    fn new(message: impl Into<String>) -> Self {
+        Refusal { position: None, message: message.into() }
+    }
+
+    fn at(position: &Position, message: impl Into<String>) -> Self {
+        Refusal { position: Some(position.clone()), message: message.into() }
+    }
+}
+
 impl fmt::Display for Refusal {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.position {
@@ -49,56 +64,16 @@ pub struct Lowered {
     pub map: SourceMap,
 }
 
-/// A `-D` or `-U` option.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Macro {
-    /// `NAME` or `NAME=VALUE`.
-    Define(String),
-    Undefine(String),
+/// Gives the program that is safe only if the harness is.
+pub fn lower(source: &Source, options: &Options, dialect: Dialect) -> Result<Lowered, Refusal> {
+    on_large_stack(|| lower::lower(source.unit(), options, dialect))
 }
 
-/// How to run `cc -E`. No field can pass another flag to the compiler.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Preprocessor {
-    /// The command, split at spaces. `None` means `$CC`, or else `cc`.
-    pub compiler: Option<OsString>,
-    pub includes: Vec<PathBuf>,
-    /// Applied in order.
-    pub macros: Vec<Macro>,
-}
-
-impl Preprocessor {
-    /// Preprocesses a file, unless its name ends in `.i`, and keeps what `entry` needs.
-    pub fn read(&self, _path: &Path, _entry: &str) -> Result<Source, Refusal> {
-        Err(Refusal { position: None, message: "the front end is not written yet".into() })
-    }
-}
-
-/// Preprocessed C, cut down to the declarations that the entry needs.
-#[derive(Clone, Debug)]
-pub struct Source {
-    text: String,
-    files: Vec<PathBuf>,
-}
-
-impl Source {
-    /// From C that needs no preprocessing, such as the [`Source::text`] in a certificate.
-    pub fn from_text(text: &str, _entry: &str) -> Result<Source, Refusal> {
-        Ok(Source { text: text.into(), files: Vec::new() })
-    }
-
-    /// Lowers to the same program on its own. Its line markers name files without their folders.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    /// The files that were read, the harness first.
-    pub fn files(&self) -> &[PathBuf] {
-        &self.files
-    }
-}
-
-/// Runs on a thread of its own, so it needs no stack of the caller's.
-pub fn lower(_source: &Source, _options: &Options, _dialect: Dialect) -> Result<Lowered, Refusal> {
-    Err(Refusal { position: None, message: "the front end is not written yet".into() })
+/// Parsing and lowering recurse as deeply as the limits allow, so they do not use the caller's stack.
+fn on_large_stack<T: Send>(work: impl FnOnce() -> Result<T, Refusal> + Send) -> Result<T, Refusal> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| Refusal::new(format!("cannot start a thread: {error}")))?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }

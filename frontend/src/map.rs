@@ -243,7 +243,7 @@ pub struct InputArray {
 /// | the cell `(o, f)`, `o > 0` | `o` | `f` | `-o` | 0 |
 /// | the cell `(o, f)`, `o < 0` | `o` | `f` | `OWNER(o)` | `DEPTH(o) + 1` |
 ///
-/// If pointers to input blocks have several types, numbers that are not used must have a `LAYOUT` of -1.
+/// The numbers that are left over have a `LAYOUT` of -1.
 pub mod memory {
     use goatherd_format::Symbol;
 

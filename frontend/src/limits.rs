@@ -1,0 +1,25 @@
+//! How large a source may be. Past a limit it is refused.
+
+/// Of a file, and of the preprocessor's output.
+pub const SOURCE_BYTES: u64 = 16 << 20;
+pub const PREPROCESSOR_SECONDS: u64 = 30;
+/// In the declarations that the entry needs.
+pub const TOKENS: usize = 500_000;
+/// The tokens of all the statements and expressions that are open at one point, with [`BRACKET`] for each bracket.
+pub const NESTING: usize = 6000;
+pub const BRACKET: usize = 24;
+/// Of type names inside type names, on which the parser takes exponential time.
+pub const TYPE_NAME_NESTING: usize = 6;
+/// The members and derivations in one type, however nested.
+pub const TYPE_PARTS: usize = 4096;
+/// Of expressions and statements, through inlined calls.
+pub const DEPTH: usize = 4000;
+pub const STACK_BYTES: usize = 128 << 20;
+/// The expressions, statements, blocks and variables made in all passes together, after inlining.
+pub const STEPS: usize = 4_000_000;
+pub const BLOCKS: usize = 200_000;
+/// In the units of `Terms::limit_work`, for one pass.
+pub const TERM_WORK: u64 = 10_000_000;
+pub const PASSES: usize = 32;
+/// The operands of one operator or call whose order matters; each order is lowered.
+pub const UNORDERED_OPERANDS: usize = 3;

@@ -1,0 +1,151 @@
+//! Term constructors that nest in one expression and take plain numbers.
+
+use crate::limits;
+use goatherd_format::{Node, Operator, Symbol, TermId, Terms};
+use std::cell::RefCell;
+use std::collections::HashSet;
+
+pub struct Algebra(RefCell<Terms>);
+
+/// A term or a number.
+pub trait Number: Copy {
+    fn term(self, terms: &Algebra) -> TermId;
+}
+
+impl Number for TermId {
+    fn term(self, _: &Algebra) -> TermId {
+        self
+    }
+}
+
+impl Number for i128 {
+    fn term(self, terms: &Algebra) -> TermId {
+        terms.with(|terms| terms.constant(self))
+    }
+}
+
+macro_rules! binary {
+    ($($name:ident),*) => {$(
+        pub fn $name(&self, left: impl Number, right: impl Number) -> TermId {
+            let (left, right) = (left.term(self), right.term(self));
+            self.with(|terms| terms.$name(left, right))
+        }
+    )*};
+}
+
+impl Algebra {
+    binary!(add, subtract, less, less_equal, equal, differ, implies);
+
+    pub fn new() -> Self {
+        let mut terms = Terms::default();
+        terms.limit_work(limits::TERM_WORK);
+        Algebra(RefCell::new(terms))
+    }
+
+    pub fn finish(self) -> Terms {
+        let mut terms = self.0.into_inner();
+        terms.limit_work(u64::MAX);
+        terms
+    }
+
+    pub fn with<T>(&self, work: impl FnOnce(&mut Terms) -> T) -> T {
+        work(&mut self.0.borrow_mut())
+    }
+
+    pub fn constant(&self, value: i128) -> TermId {
+        value.term(self)
+    }
+
+    pub fn as_constant(&self, term: TermId) -> Option<i128> {
+        self.with(|terms| terms.as_constant(term))
+    }
+
+    pub fn node(&self, term: TermId) -> Node {
+        self.with(|terms| terms.node(term).clone())
+    }
+
+    pub fn apply(&self, map: Symbol, point: &[TermId]) -> TermId {
+        self.with(|terms| terms.apply(map, point))
+    }
+
+    pub fn symbol(&self, symbol: Symbol) -> TermId {
+        self.apply(symbol, &[])
+    }
+
+    pub fn argument(&self, index: u8) -> TermId {
+        self.with(|terms| terms.argument(index))
+    }
+
+    pub fn not(&self, formula: TermId) -> TermId {
+        self.with(|terms| terms.not(formula))
+    }
+
+    pub fn all(&self, formulas: &[TermId]) -> TermId {
+        self.with(|terms| terms.all(formulas))
+    }
+
+    pub fn any(&self, formulas: &[TermId]) -> TermId {
+        self.with(|terms| terms.any(formulas))
+    }
+
+    /// `least <= term <= greatest`.
+    pub fn within(&self, term: TermId, (least, greatest): (impl Number, impl Number)) -> TermId {
+        self.all(&[self.less_equal(least, term), self.less_equal(term, greatest)])
+    }
+
+    pub fn ite(&self, condition: TermId, then: impl Number, otherwise: impl Number) -> TermId {
+        let (then, otherwise) = (then.term(self), otherwise.term(self));
+        self.with(|terms| terms.ite(condition, then, otherwise))
+    }
+
+    pub fn operation(&self, operator: Operator, left: impl Number, right: impl Number) -> TermId {
+        let (left, right) = (left.term(self), right.term(self));
+        self.with(|terms| terms.operation(operator, left, right))
+    }
+
+    pub fn multiply(&self, left: impl Number, right: impl Number) -> TermId {
+        self.operation(Operator::Multiply, left, right)
+    }
+
+    /// Rounds down.
+    pub fn divide(&self, left: impl Number, right: impl Number) -> TermId {
+        self.operation(Operator::Divide, left, right)
+    }
+
+    pub fn modulo(&self, term: TermId, divisor: i128) -> TermId {
+        self.with(|terms| terms.modulo(term, divisor))
+    }
+
+    /// The step function that has each value from its key up to the next key, and the first value below that too.
+    /// Keys must not fall; of equal keys the last counts.
+    pub fn table(&self, index: TermId, steps: &[(i128, TermId)]) -> TermId {
+        let last_of_key = steps.chunk_by(|left, right| left.0 == right.0).filter_map(<[_]>::last);
+        let mut steps: Vec<_> = last_of_key.copied().collect();
+        steps.dedup_by_key(|step| step.1);
+        self.balanced(index, &steps)
+    }
+
+    fn balanced(&self, index: TermId, steps: &[(i128, TermId)]) -> TermId {
+        if steps.len() <= 1 {
+            return steps.first().map_or(TermId::ZERO, |step| step.1);
+        }
+        let (low, high) = steps.split_at(steps.len() / 2);
+        self.ite(self.less(index, high[0].0), self.balanced(index, low), self.balanced(index, high))
+    }
+
+    /// The map with another value wherever `condition`, a formula on its arguments, holds.
+    pub fn update(&self, map: Symbol, arity: u8, condition: TermId, value: impl Number) -> TermId {
+        self.ite(condition, value, self.with(|terms| terms.map(map, arity)))
+    }
+
+    pub fn mentions(&self, term: TermId, symbol: Symbol) -> bool {
+        let (mut pending, mut seen) = (vec![term], HashSet::new());
+        while let Some(node) = pending.pop().map(|term| self.node(term)) {
+            if matches!(node, Node::Apply(applied, _) if applied == symbol) {
+                return true;
+            }
+            pending.extend(node.children().into_iter().filter(|&child| seen.insert(child)));
+        }
+        false
+    }
+}

@@ -1,0 +1,88 @@
+//! Accesses that do not fit the cells of their object, taken apart into bytes.
+//!
+//! A byte lies in the integer cell of 2, 4 or 8 bytes that covers it, least significant first. Any other byte, padding
+//! included, lies in the map of single bytes. Only a cell's value modulo its width counts here, so no range is assumed.
+
+use super::Lowerer;
+use super::integers::Int;
+use super::memory::Pointer;
+use crate::Integer;
+use goatherd_format::TermId;
+
+/// Where a byte would lie in a cell of one size.
+struct Cover {
+    cell: Pointer,
+    unsigned: Integer,
+    /// The byte's index in the cell.
+    index: TermId,
+    exists: TermId,
+}
+
+impl Lowerer<'_, '_> {
+    /// The cells that a byte may lie in, of which exactly one exists.
+    fn covers(&mut self, at: Pointer) -> Vec<Cover> {
+        self.tables.survey.bytewise = true;
+        let offset = self.terms.subtract(at.offset, self.start_of(at.object));
+        let mut covers: Vec<Cover> = Vec::new();
+        for bytes in [8, 4, 2, 1] {
+            let index = self.terms.modulo(offset, bytes);
+            let cell = self.advance(at, self.terms.subtract(0, index));
+            if bytes == 8 {
+                self.check_has_bytes(cell);
+            }
+            let in_wider = self.terms.any(&covers.iter().map(|cover| cover.exists).collect::<Vec<_>>());
+            let exists = if bytes == 1 { self.terms.not(in_wider) } else { self.integer_lies_at(cell, bytes, None) };
+            let unsigned = Integer { bits: bytes as u32 * 8, signed: false };
+            covers.extend((exists != TermId::FALSE).then_some(Cover { cell, unsigned, index, exists }));
+        }
+        covers
+    }
+
+    fn check_has_bytes(&mut self, aligned: Pointer) {
+        let all = self.tables.survey.layouts.iter().copied();
+        let packed: Vec<usize> = all.filter(|&layout| !self.tables.layouts.is_aligned(layout)).collect();
+        let is_packed = self.has_layout(aligned.object, &packed);
+        self.check_supported(self.terms.not(is_packed), "an access to the bytes of a packed struct");
+        let is_pointer = self.pointer_lies_at(aligned);
+        self.check_supported(self.terms.not(is_pointer), "an access to the bytes of a pointer");
+    }
+
+    fn byte_of(&self, value: TermId, index: i128) -> TermId {
+        self.terms.modulo(self.terms.divide(value, 1 << (8 * index)), 256)
+    }
+
+    fn by_index(&self, cover: &Cover, value: impl Fn(i128) -> TermId) -> TermId {
+        self.terms.table(cover.index, &Vec::from_iter((0..cover.unsigned.bytes()).map(|index| (index, value(index)))))
+    }
+
+    pub(super) fn read_bytes(&mut self, from: Pointer, integer: Integer) -> TermId {
+        let mut total = TermId::ZERO;
+        for position in 0..integer.bytes() {
+            let mut byte = None;
+            for cover in self.covers(self.advance(from, position)).iter().rev() {
+                let cell = self.cell(cover.unsigned.map(), cover.cell);
+                let own = self.by_index(cover, |index| self.byte_of(cell, index));
+                byte = Some(byte.map_or(own, |other| self.terms.ite(cover.exists, own, other)));
+            }
+            total = self.terms.add(total, self.terms.multiply(byte.unwrap_or(TermId::ZERO), 1 << (8 * position)));
+        }
+        self.wrap(Int::of(total, Integer { signed: false, ..integer }), integer).term
+    }
+
+    /// Neither `to` nor `value` may mention a map of integers.
+    pub(super) fn write_bytes(&mut self, to: Pointer, bytes: i128, value: TermId) {
+        for position in 0..bytes {
+            let byte = self.byte_of(value, position);
+            for cover in self.covers(self.advance(to, position)) {
+                let (map, width) = (cover.unsigned.map(), cover.unsigned.bytes());
+                let old = self.cell(map, cover.cell);
+                let change = |index| self.terms.multiply(self.terms.subtract(byte, self.byte_of(old, index)), 1 << (8 * index));
+                let new = self.terms.add(self.terms.modulo(old, 1 << (8 * width)), self.by_index(&cover, change));
+                let is_signed = self.integer_lies_at(cover.cell, width, Some(true));
+                let signed = self.wrap(Int::of(new, cover.unsigned), Integer { signed: true, ..cover.unsigned }).term;
+                let here = self.terms.all(&[cover.exists, self.terms.equal(self.any_cell().offset, cover.cell.offset)]);
+                self.set_cells(map, to.object, here, self.terms.ite(is_signed, signed, new));
+            }
+        }
+    }
+}

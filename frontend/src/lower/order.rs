@@ -1,0 +1,168 @@
+//! Operands whose order of evaluation C leaves open.
+//!
+//! Each load, store and call is one event. Events commute unless one writes what the other touches. Where they do not,
+//! every order of the operands is lowered, which covers all interleavings if each operand has only one such event. An
+//! operand with more may only read: it goes first, and a check makes sure that the one write changed nothing it read.
+
+use super::operands::{Operand, Place};
+use super::{Key, Lowerer, Result};
+use crate::{Havoc, limits};
+use goatherd_format::{Symbol, TermId};
+use std::collections::BTreeSet;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Resource {
+    Local(TermId),
+    Static(Key),
+    /// A map, in one object if that is known.
+    Map(Symbol, Option<i128>),
+    /// Ending the run writes this, and a check reads it: the one can hide a failure of the other.
+    Run,
+}
+
+/// Resources, and whether each is written.
+pub type Touches = BTreeSet<(Resource, bool)>;
+
+#[derive(Clone)]
+pub struct Event {
+    pub touches: Touches,
+    /// The terms that it reads, if they can be listed.
+    pub values: Option<Vec<TermId>>,
+}
+
+impl Event {
+    fn writes(&self) -> bool {
+        self.touches.iter().any(|&(_, write)| write)
+    }
+
+    /// The resources on which two events do not commute.
+    fn conflicts<'e>(&'e self, other: &'e Event) -> impl Iterator<Item = Resource> + 'e {
+        let overlap = |pair| match pair {
+            (Resource::Map(map, None), Resource::Map(other, _)) | (Resource::Map(map, _), Resource::Map(other, None)) => map == other,
+            (first, second) => first == second,
+        };
+        let clashes = move |&&(own, write): &&(Resource, bool)| {
+            other.touches.iter().any(|&(theirs, they_write)| (write || they_write) && overlap((own, theirs)))
+        };
+        self.touches.iter().filter(clashes).map(|&(resource, _)| resource)
+    }
+
+    fn races(&self, other: &Event) -> bool {
+        self.conflicts(other).any(|resource| resource != Resource::Run)
+    }
+}
+
+type Lower<'f, L> = &'f dyn Fn(&mut L, usize) -> Result<Operand>;
+/// For each operand, once it is lowered: its value and its events.
+type Slots = Vec<Option<(Operand, Vec<Event>)>>;
+
+const REFUSAL: &str = "an expression that may depend on the order of evaluation";
+
+impl Lowerer<'_, '_> {
+    pub(super) fn note(&mut self, resource: Resource, write: bool, value: Option<TermId>) {
+        let values = if resource == Resource::Run { Some(Vec::new()) } else { value.map(|value| vec![value]) };
+        if self.is_reachable() {
+            self.events.push(Event { touches: [(resource, write)].into(), values });
+        }
+    }
+
+    /// Makes one event of all but the first `kept`.
+    pub(super) fn merge_events(&mut self, kept: usize) {
+        let merged = self.events.drain(kept..).reduce(|mut all, next| {
+            all.touches.extend(next.touches);
+            all.values = all.values.zip(next.values).map(|(all, next)| [all, next].concat());
+            all
+        });
+        self.events.extend(merged);
+    }
+
+    /// Lowers `count` operands of the expression `id`.
+    pub(super) fn in_any_order(&mut self, id: Key, count: usize, lower: Lower<Self>) -> Result<Vec<Operand>> {
+        let unordered = self.tables.survey.unordered.get(&id).cloned().unwrap_or_default();
+        let (permuted, first): (Vec<_>, Vec<_>) = (0..count).partition(|index| unordered.get(index) == Some(&false));
+        if permuted.len() > limits::UNORDERED_OPERANDS {
+            return self.unsupported(REFUSAL);
+        }
+        let (mut slots, mut unchanged): (Slots, _) = (vec![None; count], Vec::new());
+        for index in first {
+            let (operand, events) = self.with_events(index, lower)?;
+            let watched = events.iter().filter(|_| unordered.contains_key(&index));
+            for &value in watched.filter_map(|event| event.values.as_ref()).flatten() {
+                let before = self.snapshot(value);
+                unchanged.push(self.terms.equal(value, before));
+            }
+            slots[index] = Some((operand, events));
+        }
+        self.each_order(&permuted, lower, &mut slots)?;
+        self.check_supported(self.terms.all(&unchanged), REFUSAL);
+        let (operands, events): (Vec<_>, Vec<_>) = slots.into_iter().flatten().unzip();
+        self.find_conflicts(id, &events)?;
+        self.events.extend(events.into_iter().flatten());
+        Ok(operands)
+    }
+
+    fn with_events(&mut self, index: usize, lower: Lower<Self>) -> Result<(Operand, Vec<Event>)> {
+        let kept = self.events.len();
+        let operand = lower(self, index)?;
+        self.tables.steps += (self.events.len() - kept) / 16;
+        Ok((operand, self.events.split_off(kept)))
+    }
+
+    fn each_order(&mut self, operands: &[usize], lower: Lower<Self>, slots: &mut Slots) -> Result<()> {
+        let join = (operands.len() > 1).then(|| self.new_block());
+        for (position, &index) in operands.iter().enumerate() {
+            let other_orders = (position + 1 < operands.len()).then(|| {
+                let choice = self.choice(&Havoc::Order);
+                self.fork(self.terms.less_equal(choice, 0))
+            });
+            let (operand, events) = self.with_events(index, lower)?;
+            if operand.place == Place::Copy {
+                return self.unsupported(REFUSAL);
+            }
+            let is_variable = matches!(operand.place, Place::Local(_) | Place::Static(_));
+            let (slot, all_events) = slots[index].get_or_insert_with(|| {
+                let copies: Vec<Symbol> = operand.words.iter().filter(|_| !is_variable).map(|_| self.temporary()).collect();
+                let words = if is_variable { operand.words.clone() } else { copies.iter().map(|&copy| self.terms.symbol(copy)).collect() };
+                (Operand { words, range: None, ..operand.clone() }, Vec::new())
+            });
+            if all_events.is_empty() {
+                *all_events = events;
+            }
+            if !is_variable {
+                self.assign_all(&self.variables_of(slot), &operand.words);
+            }
+            self.each_order(&[&operands[..position], &operands[position + 1..]].concat(), lower, slots)?;
+            join.inspect(|&join| self.jump(join));
+            other_orders.inspect(|&block| self.start(block));
+        }
+        join.inspect(|&join| self.start(join));
+        Ok(())
+    }
+
+    fn find_conflicts(&mut self, id: Key, operands: &[Vec<Event>]) -> Result<()> {
+        if !operands.iter().flatten().any(Event::writes) {
+            return Ok(());
+        }
+        let size = |events: &Vec<Event>| events.iter().map(|event| event.touches.len()).sum::<usize>();
+        let total: usize = operands.iter().map(size).sum();
+        for (index, own) in operands.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
+            self.tables.steps += (size(own) * (total - size(own)) + operands.len()) / 64;
+            self.within_limits()?;
+            let others: Vec<&Event> = operands[..index].iter().chain(&operands[index + 1..]).flatten().collect();
+            let conflicts = || own.iter().flat_map(|event| others.iter().flat_map(|other| event.conflicts(other)));
+            if conflicts().any(|resource| matches!(resource, Resource::Local(_))) {
+                return self.refuse("a variable is changed and used with no sequence point between");
+            }
+            let racing: Vec<&Event> = own.iter().filter(|event| others.iter().any(|other| event.races(other))).collect();
+            let rivals = others.iter().filter(|other| racing.iter().any(|event| event.races(other))).count();
+            let watchable = !own.iter().any(Event::writes) && racing.iter().all(|event| event.values.is_some()) && rivals <= 1;
+            let was_watched = self.tables.survey.unordered.get(&id).and_then(|known| known.get(&index)) == Some(&true);
+            if (racing.len() > 1 || was_watched) && !watchable {
+                return self.unsupported(REFUSAL);
+            } else if conflicts().next().is_some() {
+                *self.tables.survey.unordered.entry(id).or_default().entry(index).or_default() |= racing.len() > 1;
+            }
+        }
+        Ok(())
+    }
+}
