@@ -45,7 +45,9 @@ fn print(lowered: &Lowered) {
         println!("b{index}: line {}, {:?}{lap}", info.position.line, info.role);
         for statement in &block.statements {
             match *statement {
-                Statement::Assign(variable, value) => println!("  {} := {}", name(lowered, variable.0), show(lowered, value)),
+                Statement::Assign(variable, value) => {
+                    println!("  {} := {}", name(lowered, variable.0), show(lowered, value))
+                }
                 Statement::Havoc(variable) => println!("  havoc {}", name(lowered, variable.0)),
             }
         }

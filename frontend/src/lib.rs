@@ -8,26 +8,12 @@ mod lower;
 mod map;
 mod source;
 
+pub use goatherd_format::Options;
 pub use map::*;
 pub use source::{Macro, Preprocessor, Source};
 
 use goatherd_format::{Dialect, Program};
 use std::fmt;
-
-/// What the claim depends on, besides the source.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Options {
-    pub entry: String,
-    /// Signed overflow, and pointer arithmetic that leaves its object, fail.
-    pub overflow: bool,
-    pub malloc_never_fails: bool,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Options { entry: "test".into(), overflow: false, malloc_never_fails: false }
-    }
-}
 
 /// Why a source has no program.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -47,7 +47,9 @@ impl Lowerer<'_, '_> {
         match (name, arguments) {
             ("__VERIFIER_assert" | "assert", [condition]) => self.check(self.truth(condition)?, Failure::Assertion),
             ("__VERIFIER_assume", [condition]) => self.ignore_unless(self.truth(condition)?),
-            ("__VERIFIER_ignore" | "abort", []) | ("exit" | "_Exit" | "_exit", [_]) => self.ignore_unless(TermId::FALSE),
+            ("__VERIFIER_ignore" | "abort", []) | ("exit" | "_Exit" | "_exit", [_]) => {
+                self.ignore_unless(TermId::FALSE)
+            }
             ("expect", [value, _]) => return self.convert(value.clone(), &LONG.into()).map(Some),
             ("free", [block]) => {
                 let block = self.address_argument(block)?;
@@ -108,7 +110,8 @@ impl Lowerer<'_, '_> {
 
     fn check_freeable(&mut self, block: Pointer) {
         let (kind, terms) = (self.kind_of(block.object), &self.terms);
-        let is_block = terms.all(&[terms.less_equal(HEAP, kind), terms.equal(block.offset, self.start_of(block.object))]);
+        let is_block =
+            terms.all(&[terms.less_equal(HEAP, kind), terms.equal(block.offset, self.start_of(block.object))]);
         self.check(terms.any(&[self.same_pointer(block, Pointer::NULL), is_block]), Failure::Free);
     }
 
@@ -151,7 +154,10 @@ impl Lowerer<'_, '_> {
     /// No byte is accessed if the size is 0.
     fn check_range(&mut self, at: Pointer, size: TermId, write: bool) {
         let valid = self.is_accessible(at, size, write);
-        self.check(self.terms.any(&[self.terms.less_equal(size, 0), valid]), Failure::Access { write, object: at.object });
+        self.check(
+            self.terms.any(&[self.terms.less_equal(size, 0), valid]),
+            Failure::Access { write, object: at.object },
+        );
     }
 
     fn check_apart(&mut self, (first, first_size): (Pointer, TermId), (second, second_size): (Pointer, TermId)) {
@@ -159,7 +165,11 @@ impl Lowerer<'_, '_> {
         let before = |at: Pointer, size, other: Pointer| {
             terms.any(&[terms.less_equal(size, 0), terms.less_equal(terms.add(at.offset, size), other.offset)])
         };
-        let ways = [terms.differ(first.object, second.object), before(first, first_size, second), before(second, second_size, first)];
+        let ways = [
+            terms.differ(first.object, second.object),
+            before(first, first_size, second),
+            before(second, second_size, first),
+        ];
         self.check(terms.any(&ways), Failure::Overlap);
     }
 
@@ -171,7 +181,13 @@ impl Lowerer<'_, '_> {
     }
 
     /// Runs `whole` if the condition holds, and else calls the model of a byte loop.
-    fn whole_or_bytes(&mut self, condition: TermId, whole: impl FnOnce(&mut Self), model: &str, arguments: Vec<Operand>) -> Result<()> {
+    fn whole_or_bytes(
+        &mut self,
+        condition: TermId,
+        whole: impl FnOnce(&mut Self),
+        model: &str,
+        arguments: Vec<Operand>,
+    ) -> Result<()> {
         let (bytewise, join) = (self.fork(condition), self.new_block());
         whole(self);
         self.jump(join);
@@ -199,18 +215,28 @@ impl Lowerer<'_, '_> {
             maps.extend(self.maps(layout));
         }
         let whole = |this: &mut Self| this.copy_cells(to, from, size.term, &Vec::from_iter(maps));
-        let arguments = vec![Operand::pointing(BYTE.into(), to), Operand::pointing(BYTE.into(), from), Operand::integer(size, SIZE)];
-        let downwards = self.truth_value(if may_overlap { self.terms.less(from.offset, to.offset) } else { TermId::FALSE });
+        let arguments = vec![
+            Operand::pointing(BYTE.into(), to),
+            Operand::pointing(BYTE.into(), from),
+            Operand::integer(size, SIZE),
+        ];
+        let downwards =
+            self.truth_value(if may_overlap { self.terms.less(from.offset, to.offset) } else { TermId::FALSE });
         self.whole_or_bytes(self.terms.any(&cases), whole, "__copy", [arguments, vec![downwards]].concat())?;
         Ok(to)
     }
 
     fn fill(&mut self, to: &Operand, byte: &Operand, size: &Operand) -> Result<Pointer> {
         let (layouts, all_maps, to) = (self.likely_layouts(&[to]), Self::data_maps(), self.address_argument(to)?);
-        let (to, byte, size) = (self.steady_pointer(to, &all_maps), self.as_integer(byte, BYTE)?, self.as_integer(size, SIZE)?);
-        let (byte, size) = (Int { term: self.steady(byte.term, &all_maps), ..byte }, Int { term: self.steady(size.term, &all_maps), ..size });
+        let (to, byte, size) =
+            (self.steady_pointer(to, &all_maps), self.as_integer(byte, BYTE)?, self.as_integer(size, SIZE)?);
+        let (byte, size) = (
+            Int { term: self.steady(byte.term, &all_maps), ..byte },
+            Int { term: self.steady(size.term, &all_maps), ..size },
+        );
         self.check_range(to, size.term, true);
-        let (mut cases, mut fillings) = (vec![self.terms.less_equal(size.term, 0)], Vec::<(Symbol, TermId, TermId)>::new());
+        let (mut cases, mut fillings) =
+            (vec![self.terms.less_equal(size.term, 0)], Vec::<(Symbol, TermId, TermId)>::new());
         for layout in layouts {
             // Any byte fills integers, but only zero is known to fill everything.
             let (possible, value) = match self.tables.layouts.all[layout].form {
@@ -232,7 +258,8 @@ impl Lowerer<'_, '_> {
                 this.set_range(map, to, this.terms.ite(applies, size.term, 0), value);
             }
         };
-        let arguments = vec![Operand::pointing(BYTE.into(), to), Operand::integer(byte, BYTE), Operand::integer(size, SIZE)];
+        let arguments =
+            vec![Operand::pointing(BYTE.into(), to), Operand::integer(byte, BYTE), Operand::integer(size, SIZE)];
         self.whole_or_bytes(self.terms.any(&cases), whole, "__fill", arguments)?;
         Ok(to)
     }

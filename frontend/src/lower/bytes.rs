@@ -76,7 +76,8 @@ impl Lowerer<'_, '_> {
             for cover in self.covers(self.advance(to, position)) {
                 let (map, width) = (cover.unsigned.map(), cover.unsigned.bytes());
                 let old = self.cell(map, cover.cell);
-                let change = |index| self.terms.multiply(self.terms.subtract(byte, self.byte_of(old, index)), 1 << (8 * index));
+                let change =
+                    |index| self.terms.multiply(self.terms.subtract(byte, self.byte_of(old, index)), 1 << (8 * index));
                 let new = self.terms.add(self.terms.modulo(old, 1 << (8 * width)), self.by_index(&cover, change));
                 let is_signed = self.integer_lies_at(cover.cell, width, Some(true));
                 let signed = self.wrap(Int::of(new, cover.unsigned), Integer { signed: true, ..cover.unsigned }).term;

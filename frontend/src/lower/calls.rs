@@ -63,9 +63,14 @@ fn formals(definition: &FunctionDefinition) -> Vec<Formal<'_>> {
         Some(DerivedDeclarator::KRFunction(names)) => {
             let formals = names.iter().map(|name| {
                 let all = definition.declarations.iter().map(|declaration| &declaration.node);
-                let mut declared = all.flat_map(|all| all.declarators.iter().map(|one| (&all.specifiers[..], &one.node.declarator)));
+                let mut declared =
+                    all.flat_map(|all| all.declarators.iter().map(|one| (&all.specifiers[..], &one.node.declarator)));
                 let found = declared.find(|(_, declarator)| declared_name(&declarator.node) == name.node.name);
-                Formal { name: &name.node.name, specifiers: found.map_or(&[], |found| found.0), declarator: found.map(|found| found.1) }
+                Formal {
+                    name: &name.node.name,
+                    specifiers: found.map_or(&[], |found| found.0),
+                    declarator: found.map(|found| found.1),
+                }
             });
             formals.collect()
         }
@@ -75,12 +80,18 @@ fn formals(definition: &FunctionDefinition) -> Vec<Formal<'_>> {
 
 impl<'a> Lowerer<'a, '_> {
     pub(super) fn signature(&self, function: &Type) -> Result<(Type, Option<Vec<Type>>)> {
-        let Kind::Function(result, parameters) = &function.kind else { return self.refuse("a function is needed here") };
+        let Kind::Function(result, parameters) = &function.kind else {
+            return self.refuse("a function is needed here");
+        };
         Ok((Type::clone(result), parameters.as_deref().map(<[Type]>::to_vec)))
     }
 
     /// The parameters of a definition, with the types that a caller sees.
-    fn parameters(&self, function: usize, definition: &'a FunctionDefinition) -> Result<Vec<(Formal<'a>, Option<Type>)>> {
+    fn parameters(
+        &self,
+        function: usize,
+        definition: &'a FunctionDefinition,
+    ) -> Result<Vec<(Formal<'a>, Option<Type>)>> {
         let formals = formals(definition).into_iter();
         Ok(match self.signature(&self.tables.globals[function].ty)?.1 {
             Some(types) => formals.zip(types.into_iter().map(Some)).collect(),
@@ -91,13 +102,15 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn call_entry(&mut self) -> Result<Inputs> {
         let name = &self.options.entry;
         let found = if let Some(Entity::Global(index)) = self.look_up(name)? { Some(index) } else { None };
-        let Some((index, definition)) = found.and_then(|index| Some((index, self.tables.globals[index].definition?))) else {
+        let Some((index, definition)) = found.and_then(|index| Some((index, self.tables.globals[index].definition?)))
+        else {
             return Err(Refusal::new(format!("no function named `{name}` is defined")));
         };
         self.here = definition.node.declarator.span.start;
         let parameters = self.parameters(index, &definition.node)?;
         let typed = parameters.into_iter().map(|(formal, ty)| Some((formal.name, ty?))).collect::<Option<Vec<_>>>();
-        let (arguments, inputs) = self.inputs(&typed.map_or_else(|| self.unsupported("an entry with old-style parameters"), Ok)?)?;
+        let (arguments, inputs) =
+            self.inputs(&typed.map_or_else(|| self.unsupported("an entry with old-style parameters"), Ok)?)?;
         self.input_variables = self.graph.variables.len();
         self.invoke(index, arguments, false)?;
         self.assume(TermId::FALSE, Ending::Returned);
@@ -121,7 +134,8 @@ impl<'a> Lowerer<'a, '_> {
         }
         let measured = self.objects.measured.take();
         let lower = |this: &mut Self, index| this.value(call.arguments.get(index).unwrap_or(&call.callee));
-        let mut arguments = self.in_any_order(key(call), call.arguments.len() + usize::from(direct.is_none()), &lower)?;
+        let mut arguments =
+            self.in_any_order(key(call), call.arguments.len() + usize::from(direct.is_none()), &lower)?;
         let (measured, own_sites) = (std::mem::replace(&mut self.objects.measured, measured), self.objects.sites.len());
         let (is_tail, events) = (self.frame.tail_calls.contains(&key(call)), self.events.len());
         let mut result = match (direct, arguments.pop_if(|_| direct.is_none())) {
@@ -155,7 +169,8 @@ impl<'a> Lowerer<'a, '_> {
         let (result, join) = (self.new_variables("", &returned, Place::Value)?, self.new_block());
         for target in self.tables.survey.targets.clone() {
             let (own_result, own) = self.signature(&self.tables.globals[target].ty)?;
-            let alike = |(a, b): (&Vec<Type>, &Vec<Type>)| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_like(b));
+            let alike =
+                |(a, b): (&Vec<Type>, &Vec<Type>)| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_like(b));
             let takes_these = own.as_ref().is_none_or(|own| parameters.is_some() || own.len() == arguments.len());
             if own_result.is_like(&returned) && takes_these && own.as_ref().zip(parameters.as_ref()).is_none_or(alike) {
                 let address = self.function_address(target);
@@ -171,7 +186,11 @@ impl<'a> Lowerer<'a, '_> {
         // The function may be one that the survey has yet to find, so what follows is surveyed too.
         let was_reachable = self.is_reachable();
         self.check(TermId::FALSE, Failure::Call);
-        if was_reachable { self.start_label(join) } else { self.start(join) }
+        if was_reachable {
+            self.start_label(join)
+        } else {
+            self.start(join)
+        }
         Ok(result)
     }
 
@@ -203,7 +222,11 @@ impl<'a> Lowerer<'a, '_> {
         if result.ty.kind == Kind::Void && returned.kind != Kind::Void && !global.is_implicit {
             return self.any_value(&returned, &Havoc::Uninitialised);
         }
-        if global.is_implicit || (result.ty.is_like(&returned) && returned.integer().is_some()) { Ok(result) } else { self.convert(result, &returned) }
+        if global.is_implicit || (result.ty.is_like(&returned) && returned.integer().is_some()) {
+            Ok(result)
+        } else {
+            self.convert(result, &returned)
+        }
     }
 
     pub(super) fn model(&mut self, name: &str, arguments: Vec<Operand>) -> Result<Operand> {
@@ -220,13 +243,24 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn inline(&mut self, function: usize, definition: &'a FunctionDefinition, arguments: Vec<Operand>, is_tail: bool) -> Result<Operand> {
+    fn inline(
+        &mut self,
+        function: usize,
+        definition: &'a FunctionDefinition,
+        arguments: Vec<Operand>,
+        is_tail: bool,
+    ) -> Result<Operand> {
         let global = self.tables.globals[function].clone();
         let (returned, parameters) = (self.signature(&global.ty)?.0, self.parameters(function, definition)?);
         let is_variadic = matches!(derivations(&definition.declarator.node).pop(),
             Some(DerivedDeclarator::Function(function)) if function.node.ellipsis == Ellipsis::Some);
         if arguments.len() < parameters.len() || (arguments.len() > parameters.len() && !is_variadic) {
-            return self.refuse(format!("`{}` takes {} arguments, not {}", global.name, parameters.len(), arguments.len()));
+            return self.refuse(format!(
+                "`{}` takes {} arguments, not {}",
+                global.name,
+                parameters.len(),
+                arguments.len()
+            ));
         }
         let is_tail = is_tail && (returned.is_like(&self.frame.result.ty) || self.frame.result.ty.kind == Kind::Void);
         let result = self.new_variables("", &returned, Place::Value)?;
@@ -267,14 +301,17 @@ impl<'a> Lowerer<'a, '_> {
     ) -> Result<()> {
         let is_recursive = self.tables.survey.recursive.contains_key(&function);
         if is_recursive {
-            let typed = parameters.iter().map(|(formal, ty)| Some((formal.name, ty.clone()?))).collect::<Option<Vec<_>>>();
+            let typed =
+                parameters.iter().map(|(formal, ty)| Some((formal.name, ty.clone()?))).collect::<Option<Vec<_>>>();
             let Some(typed) = typed else { return self.unsupported("recursion with old-style parameters") };
             arguments = self.begin_recursion(&typed, arguments)?;
         }
         for ((formal, _), argument) in parameters.iter().zip(arguments) {
-            let (id, ty) = (Key(formal.name.as_ptr().addr()), self.parameter_type(formal.specifiers, formal.declarator)?);
+            let (id, ty) =
+                (Key(formal.name.as_ptr().addr()), self.parameter_type(formal.specifiers, formal.declarator)?);
             let value = self.convert(argument, &ty)?;
-            let is_frozen = !self.tables.survey.assigned.contains(&id) && value.words.iter().all(|&word| self.never_changes(word));
+            let is_frozen =
+                !self.tables.survey.assigned.contains(&id) && value.words.iter().all(|&word| self.never_changes(word));
             if !self.lives_in_memory(id, &ty) && (is_frozen || is_recursive) {
                 let place = if is_recursive { Place::Local(id) } else { Place::Frozen(id) };
                 self.bind(formal.name, Entity::Local(Operand::new(ty, place, value.words)));

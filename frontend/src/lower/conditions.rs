@@ -16,7 +16,12 @@ impl<'a> Lowerer<'a, '_> {
         self.truth(&value)
     }
 
-    pub(super) fn branch_on(&mut self, expression: &'a Node<Expression>, then: BlockId, otherwise: BlockId) -> Result<()> {
+    pub(super) fn branch_on(
+        &mut self,
+        expression: &'a Node<Expression>,
+        then: BlockId,
+        otherwise: BlockId,
+    ) -> Result<()> {
         use BinaryOperator::{LogicalAnd, LogicalOr};
         self.nested(expression.span, |this| match &expression.node {
             Expression::UnaryOperator(unary) if unary.node.operator.node == UnaryOperator::Negate => {
@@ -26,7 +31,11 @@ impl<'a> Lowerer<'a, '_> {
                 if matches!(binary.node.operator.node, LogicalAnd | LogicalOr) && !this.is_pure(key(&binary.node)) =>
             {
                 let (rest, is_and) = (this.new_block(), binary.node.operator.node == LogicalAnd);
-                this.branch_on(&binary.node.lhs, if is_and { rest } else { then }, if is_and { otherwise } else { rest })?;
+                this.branch_on(
+                    &binary.node.lhs,
+                    if is_and { rest } else { then },
+                    if is_and { otherwise } else { rest },
+                )?;
                 this.start(rest);
                 this.surveying_purity(key(&binary.node), |this| this.branch_on(&binary.node.rhs, then, otherwise))
             }
@@ -68,7 +77,12 @@ impl<'a> Lowerer<'a, '_> {
         self.choose(key(conditional), self.truth(&tested)?, &arm)
     }
 
-    fn choose(&mut self, id: Key, condition: TermId, arm: &dyn Fn(&mut Self, bool) -> Result<Operand>) -> Result<Operand> {
+    fn choose(
+        &mut self,
+        id: Key,
+        condition: TermId,
+        arm: &dyn Fn(&mut Self, bool) -> Result<Operand>,
+    ) -> Result<Operand> {
         if matches!(condition, TermId::TRUE | TermId::FALSE) {
             let holds = condition == TermId::TRUE;
             let (taken, skipped) = (arm(self, holds)?, self.unevaluated(|this| arm(this, !holds)).0?);
@@ -107,7 +121,8 @@ impl<'a> Lowerer<'a, '_> {
     /// `ite`, except that a choice between two truth values is one truth value.
     fn select(&self, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
         let terms = &self.terms;
-        let [a, b] = [then, otherwise].map(|term| Some(terms.less(0, term)).filter(|&holds| terms.ite(holds, 1, 0) == term));
+        let [a, b] =
+            [then, otherwise].map(|term| Some(terms.less(0, term)).filter(|&holds| terms.ite(holds, 1, 0) == term));
         let holds = match a.zip(b) {
             Some((TermId::TRUE, b)) => terms.any(&[condition, b]),
             Some((a, TermId::FALSE)) => terms.all(&[condition, a]),
@@ -129,7 +144,9 @@ fn common_type(first: &Operand, second: &Operand) -> Type {
     match (&first.ty.kind, &second.ty.kind) {
         (&Kind::Integer(first), &Kind::Integer(second)) => common(first, second).into(),
         (_, Kind::Void) | (Kind::Integer(_), Kind::Pointer(_)) => second.ty.clone(),
-        (Kind::Pointer(_), Kind::Pointer(_)) if is_null(first) || (points_to_void(second) && !is_null(second)) => second.ty.clone(),
+        (Kind::Pointer(_), Kind::Pointer(_)) if is_null(first) || (points_to_void(second) && !is_null(second)) => {
+            second.ty.clone()
+        }
         _ => first.ty.clone(),
     }
 }

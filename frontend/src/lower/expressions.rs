@@ -62,7 +62,9 @@ impl<'a> Lowerer<'a, '_> {
             Expression::Member(access) => {
                 let whole = match access.node.operator.node {
                     MemberOperator::Direct => self.operand(&access.node.expression)?,
-                    MemberOperator::Indirect => self.value(&access.node.expression).and_then(|to| self.dereference(to))?,
+                    MemberOperator::Indirect => {
+                        self.value(&access.node.expression).and_then(|to| self.dereference(to))?
+                    }
                 };
                 self.member(whole, &access.node.identifier.node.name)
             }
@@ -150,7 +152,9 @@ impl<'a> Lowerer<'a, '_> {
                 return Ok(Operand::pointing(place.ty.clone(), self.address(&place)?));
             }
             UnaryOperator::Indirection => return self.value(operand).and_then(|pointer| self.dereference(pointer)),
-            UnaryOperator::Negate => return self.condition(operand).map(|holds| self.truth_value(self.terms.not(holds))),
+            UnaryOperator::Negate => {
+                return self.condition(operand).map(|holds| self.truth_value(self.terms.not(holds)));
+            }
             UnaryOperator::Plus => (BinaryOperator::Plus, 0),
             UnaryOperator::Minus => (BinaryOperator::Minus, 0),
             // `~x` is `-1 - x`, which never overflows.
@@ -162,7 +166,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `++` or `--`.
-    fn step(&mut self, operand: &'a Node<Expression>, operator: &BinaryOperator, keep: bool, is_postfix: bool) -> Result<Operand> {
+    fn step(
+        &mut self,
+        operand: &'a Node<Expression>,
+        operator: &BinaryOperator,
+        keep: bool,
+        is_postfix: bool,
+    ) -> Result<Operand> {
         let target = self.operand(operand)?;
         let mut old = self.load(target.clone())?;
         let new = self.operate(operator, old.clone(), self.literal(1, INT))?;
@@ -174,7 +184,9 @@ impl<'a> Lowerer<'a, '_> {
             // A variable that moves by a constant needs no copy.
             let change = self.terms.as_constant(self.terms.subtract(new_word, *word));
             *word = match change {
-                Some(change) if target.place != Place::Memory && !target.ty.is_volatile => self.terms.subtract(*word, change),
+                Some(change) if target.place != Place::Memory && !target.ty.is_volatile => {
+                    self.terms.subtract(*word, change)
+                }
                 _ => self.snapshot(*word),
             };
         }
@@ -209,7 +221,9 @@ impl<'a> Lowerer<'a, '_> {
     /// Whether one of the events after the first `earlier` reads, or writes, one of these local variables.
     pub(super) fn has_touched(&self, earlier: usize, variables: &[TermId], write: bool) -> bool {
         let mut touches = self.events[earlier..].iter().flat_map(|event| &event.touches);
-        touches.any(|touch| matches!(*touch, (Resource::Local(word), writes) if writes == write && variables.contains(&word)))
+        touches.any(
+            |touch| matches!(*touch, (Resource::Local(word), writes) if writes == write && variables.contains(&word)),
+        )
     }
 
     /// An integer argument of a built-in, converted to its type.

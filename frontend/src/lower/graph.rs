@@ -43,7 +43,8 @@ pub struct Graph {
 
 impl Graph {
     pub fn new() -> Self {
-        let names = "int8 int16 int32 int64 pointer_object pointer_offset kind layout start end parent slot owner depth";
+        let names =
+            "int8 int16 int32 int64 pointer_object pointer_offset kind layout start end parent slot owner depth";
         let map = |name: &str| Variable { name: name.into(), call: None, role: VariableRole::Memory, havoc: None };
         let variables: Vec<Variable> = names.split(' ').map(map).collect();
         let arities = (0..variables.len()).map(|index| if index < 6 { 2 } else { 1 }).collect();
@@ -66,7 +67,9 @@ impl Graph {
     /// Where a jump to `id` leads after empty blocks. A cycle of them has one that counts a lap.
     fn destination(&mut self, mut id: BlockId) -> BlockId {
         let mut skipped = Vec::new();
-        while let (true, [], Exit::Goto(next)) = (self.is_plain(id), &self.draft(id).block.statements[..], self.exit(id)) {
+        while let (true, Exit::Goto(next)) =
+            (self.is_plain(id) && self.draft(id).block.statements.is_empty(), self.exit(id))
+        {
             skipped.push(std::mem::replace(&mut id, next));
         }
         skipped.into_iter().for_each(|empty| self.draft(empty).block.exit = Exit::Goto(id));
@@ -305,7 +308,9 @@ impl Lowerer<'_, '_> {
         let mut delayed = Vec::new();
         for (index, (&variable, &value)) in variables.iter().zip(values).enumerate() {
             self.tables.steps += (values.len() - index) / 8;
-            if values[index + 1..].iter().any(|&later| self.terms.mentions(later, variable)) {
+            if value == self.terms.symbol(variable) {
+                continue;
+            } else if values[index + 1..].iter().any(|&later| self.terms.mentions(later, variable)) {
                 delayed.push((variable, self.snapshot(value)));
             } else {
                 self.assign(variable, value);

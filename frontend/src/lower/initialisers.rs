@@ -52,7 +52,9 @@ impl<'a> Lowerer<'a, '_> {
         let mut plan = Plan::new();
         let length = initialiser.map(|initialiser| self.plan_part(ty, 0, initialiser, &mut plan)).transpose()?;
         match (&ty.kind, length) {
-            (Kind::Array(element, Length::Unknown), Some(length)) => Ok((plan, Type::clone(element).array(Length::Fixed(length)))),
+            (Kind::Array(element, Length::Unknown), Some(length)) => {
+                Ok((plan, Type::clone(element).array(Length::Fixed(length))))
+            }
             _ => Ok((plan, ty.clone())),
         }
     }
@@ -62,14 +64,24 @@ impl<'a> Lowerer<'a, '_> {
         let Kind::Array(element, _) = &ty.kind else { return None };
         match initialiser {
             _ if element.integer().is_none_or(|integer| integer.bits != 8) => None,
-            Initialiser::Expression(Node { node: Expression::StringLiteral(text), .. }) => Some((Type::clone(element), &text.node)),
-            Initialiser::List([only]) if only.node.designation.is_empty() => Self::string_for(ty, (&*only.node.initializer).into()),
+            Initialiser::Expression(Node { node: Expression::StringLiteral(text), .. }) => {
+                Some((Type::clone(element), &text.node))
+            }
+            Initialiser::List([only]) if only.node.designation.is_empty() => {
+                Self::string_for(ty, (&*only.node.initializer).into())
+            }
             _ => None,
         }
     }
 
     /// Gives the number of elements that the initialiser reaches.
-    fn plan_part(&mut self, ty: &Type, offset: i128, initialiser: Initialiser<'a>, plan: &mut Plan<'a>) -> Result<i128> {
+    fn plan_part(
+        &mut self,
+        ty: &Type,
+        offset: i128,
+        initialiser: Initialiser<'a>,
+        plan: &mut Plan<'a>,
+    ) -> Result<i128> {
         self.tables.steps += 1;
         self.within_limits()?;
         let size = if matches!(ty.kind, Kind::Array(_, Length::Unknown)) { i128::MAX - offset } else { self.size(ty)? };
@@ -95,7 +107,9 @@ impl<'a> Lowerer<'a, '_> {
             }
             Initialiser::List(_) => self.refuse("a scalar has more than one initialiser"),
             Initialiser::Expression(_) if size == 0 => self.unsupported("a value of an empty struct in an initialiser"),
-            Initialiser::Expression(value) => Ok(plan.insert(offset, (ty.clone(), Item::Expression(value))).map_or(1, |_| 1)),
+            Initialiser::Expression(value) => {
+                Ok(plan.insert(offset, (ty.clone(), Item::Expression(value))).map_or(1, |_| 1))
+            }
         }
     }
 
@@ -118,7 +132,13 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn plan_list(&mut self, ty: &Type, offset: i128, items: &'a [Node<InitializerListItem>], plan: &mut Plan<'a>) -> Result<i128> {
+    fn plan_list(
+        &mut self,
+        ty: &Type,
+        offset: i128,
+        items: &'a [Node<InitializerListItem>],
+        plan: &mut Plan<'a>,
+    ) -> Result<i128> {
         let (mut path, mut length) = (vec![Cursor { aggregate: ty.clone(), offset, index: 0 }], 0);
         for item in items {
             let initialiser = Initialiser::from(&*item.node.initializer);
@@ -154,7 +174,11 @@ impl<'a> Lowerer<'a, '_> {
     fn designate(&mut self, designators: &'a [Node<Designator>], path: &mut Vec<Cursor>) -> Result<i128> {
         let mut count = 1;
         for (position, designator) in designators.iter().enumerate() {
-            if position == 0 { path.truncate(1) } else { path.push(self.inside(path)?) }
+            if position == 0 {
+                path.truncate(1)
+            } else {
+                path.push(self.inside(path)?)
+            }
             let aggregate = path[path.len() - 1].aggregate.clone();
             let indices = match (&designator.node, &aggregate.kind) {
                 (Designator::Member(name), _) => {
@@ -214,7 +238,9 @@ impl<'a> Lowerer<'a, '_> {
     /// The words of a value of a type that holds no array.
     fn assemble(&mut self, ty: &Type, values: &Values) -> Result<Vec<TermId>> {
         let (steps, layout) = (self.steps(values)?, self.layout(ty)?);
-        let at = |map, offset| steps.get(&map).and_then(|steps| steps[..steps.partition_point(|step| step.0 <= offset)].last());
+        let at = |map, offset| {
+            steps.get(&map).and_then(|steps| steps[..steps.partition_point(|step| step.0 <= offset)].last())
+        };
         let words = self.tables.layouts.words(layout);
         Ok(words.iter().map(|word| at(word.map, word.offset).map_or(TermId::ZERO, |step| step.1)).collect())
     }
@@ -235,7 +261,8 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(());
         }
         let (object, events) = (local.pointer(), self.events.len());
-        let is_one_copy = matches!(&values[..], [(_, only)] if only.place == Place::Copy && only.ty.kind == local.ty.kind);
+        let is_one_copy =
+            matches!(&values[..], [(_, only)] if only.place == Place::Copy && only.ty.kind == local.ty.kind);
         for (map, table) in if is_one_copy { Vec::new() } else { self.contents(&local.ty, values)? } {
             // Padding stays arbitrary.
             let has_padding = map == INTEGERS[0] && self.tables.survey.bytewise && local.ty.innermost().is_aggregate();
@@ -254,11 +281,18 @@ impl<'a> Lowerer<'a, '_> {
 
     /// One past the last byte of the type, or of what the plan puts in its flexible array member.
     fn extent(&self, ty: &Type, plan: &Plan) -> Result<i128> {
-        let planned = plan.last_key_value().map_or(Ok(0), |(offset, (last, _))| self.size(last).map(|size| offset + size))?;
+        let planned =
+            plan.last_key_value().map_or(Ok(0), |(offset, (last, _))| self.size(last).map(|size| offset + size))?;
         Ok(self.size(ty)?.max(planned))
     }
 
-    pub(super) fn automatic_variable(&mut self, id: Key, name: &str, ty: Type, initialiser: Option<Initialiser<'a>>) -> Result<Operand> {
+    pub(super) fn automatic_variable(
+        &mut self,
+        id: Key,
+        name: &str,
+        ty: Type,
+        initialiser: Option<Initialiser<'a>>,
+    ) -> Result<Operand> {
         let is_open = matches!(ty.kind, Kind::Array(_, Length::Unknown));
         let ty = if is_open { self.plan(&ty, initialiser)?.1 } else { ty };
         let local = self.new_local(id, name, ty.clone())?;
@@ -295,7 +329,14 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A variable that lasts the whole run. If it is not defined, its value is arbitrary.
-    pub(super) fn static_variable(&mut self, id: Key, name: &str, ty: Type, is_defined: bool, initialiser: Option<Initialiser<'a>>) -> Result<Operand> {
+    pub(super) fn static_variable(
+        &mut self,
+        id: Key,
+        name: &str,
+        ty: Type,
+        is_defined: bool,
+        initialiser: Option<Initialiser<'a>>,
+    ) -> Result<Operand> {
         if let Some(known) = self.objects.statics.get(&id) {
             return Ok(known.clone());
         }

@@ -49,10 +49,12 @@ impl Lowerer<'_, '_> {
         let arguments = parameters.iter().map(|(name, ty)| self.input(name, ty, &mut inputs)).collect::<Result<_>>()?;
         let object = self.terms.argument(0);
         for (&layout, &is_array) in &inputs.blocks {
-            let has_layout = if inputs.only_node().is_some() { TermId::TRUE } else { self.has_layout(object, &[layout]) };
+            let has_layout =
+                if inputs.only_node().is_some() { TermId::TRUE } else { self.has_layout(object, &[layout]) };
             let guard = self.terms.all(&[self.terms.within(object, (1 - SPAN, -1)), has_layout]);
             let start = if is_array { self.start_of(object) } else { TermId::ZERO };
-            let end = if is_array { self.end_of(object) } else { self.terms.constant(self.tables.layouts.all[layout].size) };
+            let end =
+                if is_array { self.end_of(object) } else { self.terms.constant(self.tables.layouts.all[layout].size) };
             self.describe_cells(&inputs, object, guard, Fixed { kind: HEAP, layout, start, end }, is_array);
         }
         self.zero_offsets(&inputs);
@@ -104,12 +106,15 @@ impl Lowerer<'_, '_> {
             self.objects.facts.push(self.in_range(&argument));
         }
         let index_of = |offset| words.iter().position(|word| word.offset == offset).unwrap_or_default();
-        for part in self.pointers(self.tables.layouts.parts[layout].clone()).iter().filter(|part| part.arrays.is_empty()) {
+        for part in
+            self.pointers(self.tables.layouts.parts[layout].clone()).iter().filter(|part| part.arrays.is_empty())
+        {
             let word = |map, offset| match home {
                 Some(home) => self.terms.apply(map, &self.advance(home, offset).words()),
                 None => argument.words[index_of(offset) + usize::from(map == POINTER_OFFSET)],
             };
-            let mut pointer = Pointer { object: word(POINTER_OBJECT, part.offset), offset: word(POINTER_OFFSET, part.offset) };
+            let mut pointer =
+                Pointer { object: word(POINTER_OBJECT, part.offset), offset: word(POINTER_OFFSET, part.offset) };
             if let (Some((distance, integer)), Some(item)) = (part.count, self.target(part)) {
                 let count = word(integer.map(), part.offset + distance);
                 pointer = self.input_array(inputs, part, item, count, pointer.offset);
@@ -130,7 +135,14 @@ impl Lowerer<'_, '_> {
         Ok(argument)
     }
 
-    fn input_array(&mut self, inputs: &mut Inputs, field: &Part, item: usize, count: TermId, offset: TermId) -> Pointer {
+    fn input_array(
+        &mut self,
+        inputs: &mut Inputs,
+        field: &Part,
+        item: usize,
+        count: TermId,
+        offset: TermId,
+    ) -> Pointer {
         let (size, valid) = self.array_size(field, item, count);
         let start = if self.dialect == Dialect::Plain { TermId::ZERO } else { offset };
         let array = Fixed { kind: HEAP, layout: item, start, end: self.terms.add(start, size) };
@@ -161,16 +173,23 @@ impl Lowerer<'_, '_> {
             if !part.arrays.is_empty() {
                 cell.offset = terms.argument(u8::from(number.is_none()));
                 let inside = terms.within(cell.offset, (block.start, terms.subtract(block.end, 8)));
-                guard = terms.all(&[guard, inside, self.starts_at(&part, terms.subtract(cell.offset, block.start), None)]);
+                guard =
+                    terms.all(&[guard, inside, self.starts_at(&part, terms.subtract(cell.offset, block.start), None)]);
             } else if number.is_some() && part.count.is_some() {
                 continue;
             }
             let [target, offset] = [POINTER_OBJECT, POINTER_OFFSET].map(|map| terms.apply(map, &cell.words()));
             let offset = if self.offsets_vary(inputs) { offset } else { TermId::ZERO };
-            let count = part.count.map(|(distance, integer)| terms.apply(integer.map(), &self.advance(cell, distance).words()));
+            let count =
+                part.count.map(|(distance, integer)| terms.apply(integer.map(), &self.advance(cell, distance).words()));
             let owner = number.map_or(terms.apply(OWNER, &[object]), |number| terms.constant(-number));
             let pointer = Pointer { object: target, offset };
-            let edge = Edge { pointer, count, ghosts: [object, cell.offset, owner], holder: number.is_none().then_some(object) };
+            let edge = Edge {
+                pointer,
+                count,
+                ghosts: [object, cell.offset, owner],
+                holder: number.is_none().then_some(object),
+            };
             self.objects.facts.push(terms.implies(guard, self.edge_fact(inputs, &part, &edge)));
         }
     }

@@ -59,7 +59,8 @@ impl Lowerer<'_, '_> {
         } else if to == BOOL {
             terms.ite(terms.equal(value.term, 0), 0, 1)
         } else if value.fits((least - modulus, greatest + modulus)) {
-            let raised = terms.ite(self.lies_within(value, (least, i128::MAX)), value.term, terms.add(value.term, modulus));
+            let raised =
+                terms.ite(self.lies_within(value, (least, i128::MAX)), value.term, terms.add(value.term, modulus));
             terms.ite(self.lies_within(value, (i128::MIN, greatest)), raised, terms.subtract(value.term, modulus))
         } else {
             let reduced = terms.add(terms.modulo(terms.subtract(value.term, least), modulus), least);
@@ -85,7 +86,13 @@ impl Lowerer<'_, '_> {
     }
 
     /// Both operands have been converted to `integer`.
-    pub(super) fn arithmetic(&mut self, operator: &BinaryOperator, left: Int, right: Int, integer: Integer) -> Result<Int> {
+    pub(super) fn arithmetic(
+        &mut self,
+        operator: &BinaryOperator,
+        left: Int,
+        right: Int,
+        integer: Integer,
+    ) -> Result<Int> {
         let ((a, b), (c, d)) = (left.range, right.range);
         let exact = match operator {
             BinaryOperator::Plus => self.int(self.terms.add(left.term, right.term), (a + c, b + d)),
@@ -145,7 +152,8 @@ impl Lowerer<'_, '_> {
         let mut rest = terms.subtract(dividend, terms.multiply(whole, divisor));
         let mut bounds = TermId::TRUE;
         if terms.as_constant(divisor).is_none() {
-            bounds = terms.all(&[terms.within(whole, (0, dividend)), terms.within(rest, (0, terms.subtract(divisor, 1)))]);
+            bounds =
+                terms.all(&[terms.within(whole, (0, dividend)), terms.within(rest, (0, terms.subtract(divisor, 1)))]);
             let once = terms.subtract(dividend, divisor);
             rest = terms.ite(terms.less(once, 0), dividend, terms.ite(terms.less(once, divisor), once, rest));
         }
@@ -156,7 +164,10 @@ impl Lowerer<'_, '_> {
         let (most, most_left) = (size(left) / right.range.0.max(1), (size(right) - 1).clamp(0, size(left)));
         let least = if natural == [TermId::TRUE; 2] { 0 } else { -most };
         let least_left = if natural[0] == TermId::TRUE { 0 } else { -most_left };
-        (self.int(quotient, (least, most.min(integer.range().1))), self.int(remainder, (least_left, most_left.min(integer.range().1))))
+        (
+            self.int(quotient, (least, most.min(integer.range().1))),
+            self.int(remainder, (least_left, most_left.min(integer.range().1))),
+        )
     }
 
     /// `&`, `|` and `^`, all from `&`.
@@ -175,10 +186,14 @@ impl Lowerer<'_, '_> {
         let all_ones = |(a, b): (i128, i128)| (0, (1 << (128 - (a | b).leading_zeros())) - 1);
         let or_range = ceiling(left).zip(ceiling(right)).map_or(integer.range(), all_ones);
         if matches!(terms.node(and), Node::Operation(Operator::BitAnd, ..)) {
-            let keeps_bits = |value: Int| terms.implies(self.lies_within(value, (0, i128::MAX)), terms.within(and, (0, value.term)));
+            let keeps_bits =
+                |value: Int| terms.implies(self.lies_within(value, (0, i128::MAX)), terms.within(and, (0, value.term)));
             let of_equals = terms.implies(terms.equal(a, b), terms.equal(and, a));
             let ranges = [terms.within(and, and_range), terms.within(or, or_range), terms.within(xor, or_range)];
-            self.assume(terms.all(&[keeps_bits(left), keeps_bits(right), of_equals, terms.all(&ranges)]), Ending::Impossible);
+            self.assume(
+                terms.all(&[keeps_bits(left), keeps_bits(right), of_equals, terms.all(&ranges)]),
+                Ending::Impossible,
+            );
         }
         [self.int(and, and_range), self.int(or, or_range), self.int(xor, or_range)]
     }
@@ -196,7 +211,9 @@ impl Lowerer<'_, '_> {
     /// Whether the term is a shallow choice among constants, as a read of a constant array is.
     fn is_table(&self, term: TermId, depth: usize) -> bool {
         match self.terms.node(term) {
-            Node::Ite(_, then, otherwise) => depth < 10 && self.is_table(then, depth + 1) && self.is_table(otherwise, depth + 1),
+            Node::Ite(_, then, otherwise) => {
+                depth < 10 && self.is_table(then, depth + 1) && self.is_table(otherwise, depth + 1)
+            }
             _ => self.terms.as_constant(term).is_some(),
         }
     }
@@ -223,7 +240,9 @@ impl Lowerer<'_, '_> {
             }
         };
         let cases: Vec<(i128, Int)> = (fewest..=most).map(|by| (by, shifted(self, by))).collect();
-        let widen = |(least, greatest): (i128, i128), case: &(i128, Int)| (least.min(case.1.range.0), greatest.max(case.1.range.1));
+        let widen = |(least, greatest): (i128, i128), case: &(i128, Int)| {
+            (least.min(case.1.range.0), greatest.max(case.1.range.1))
+        };
         let range = cases.iter().fold((i128::MAX, i128::MIN), widen);
         self.int(self.terms.table(amount.term, &Vec::from_iter(cases.iter().map(|&(by, case)| (by, case.term)))), range)
     }

@@ -83,15 +83,20 @@ impl Layouts {
     /// Whether every cell lies at a multiple of its size, as it does unless a struct is packed.
     pub fn is_aligned(&self, layout: usize) -> bool {
         self.object_parts(layout).iter().all(|part| {
-            let Layout { size, form: Form::Integer(_) | Form::Pointer(_), .. } = self.all[part.layout] else { return true };
-            part.offset % size == 0 && part.arrays.iter().all(|array| array.offset % size == 0 && array.stride % size == 0)
+            let Layout { size, form: Form::Integer(_) | Form::Pointer(_), .. } = self.all[part.layout] else {
+                return true;
+            };
+            part.offset % size == 0
+                && part.arrays.iter().all(|array| array.offset % size == 0 && array.stride % size == 0)
         })
     }
 
     /// Whether the cells of two layouts are the same.
     pub fn agree(&self, first: usize, second: usize) -> bool {
         match (&self.all[first].form, &self.all[second].form) {
-            (Form::Integer(first), Form::Integer(second)) => (first.map(), first.signed) == (second.map(), second.signed),
+            (Form::Integer(first), Form::Integer(second)) => {
+                (first.map(), first.signed) == (second.map(), second.signed)
+            }
             (Form::Pointer(_), Form::Pointer(_)) => true,
             _ => first == second,
         }
@@ -104,7 +109,10 @@ impl Layouts {
             match self.all[part.layout].form {
                 Form::Integer(integer) => words.push(word(integer.map(), VariableRole::Integer(integer))),
                 Form::Pointer(_) => {
-                    words.extend([word(POINTER_OBJECT, VariableRole::Object), word(POINTER_OFFSET, VariableRole::Offset)]);
+                    words.extend([
+                        word(POINTER_OBJECT, VariableRole::Object),
+                        word(POINTER_OFFSET, VariableRole::Offset),
+                    ]);
                 }
                 _ => {}
             }
@@ -122,14 +130,19 @@ impl Lowerer<'_, '_> {
         }
         let (form, mut parts) = match &ty.kind {
             Kind::Integer(integer) => (Form::Integer(*integer), Vec::new()),
-            Kind::Float(bytes @ (4 | 8)) => (Form::Integer(Integer { bits: *bytes as u32 * 8, signed: false }), Vec::new()),
+            Kind::Float(bytes @ (4 | 8)) => {
+                (Form::Integer(Integer { bits: *bytes as u32 * 8, signed: false }), Vec::new())
+            }
             Kind::Float(_) => return self.unsupported("floating point"),
             Kind::Pointer(_) => (Form::Pointer(None), Vec::new()),
             Kind::Array(element, length) => {
                 let (element, stride) = (self.layout(element)?, self.size(element)?);
                 let length = if let Length::Fixed(length) = length { *length } else { 0 };
                 let parts = self.tables.layouts.parts[element].iter();
-                (Form::Array { element, length }, parts.map(|part| part.clone().repeated(stride, Some(length))).collect())
+                (
+                    Form::Array { element, length },
+                    parts.map(|part| part.clone().repeated(stride, Some(length))).collect(),
+                )
             }
             Kind::Record(_) => self.struct_layout(&ty)?,
             Kind::Void | Kind::Function(..) => return self.refuse("an object cannot have this type"),
@@ -201,7 +214,12 @@ impl Lowerer<'_, '_> {
     }
 
     /// Whether a part whose layout is `wanted` starts at a pointer that lies within its object.
-    pub(super) fn lies_at(&mut self, at: Pointer, extent: Option<TermId>, wanted: impl Fn(&Layouts, usize) -> bool) -> TermId {
+    pub(super) fn lies_at(
+        &mut self,
+        at: Pointer,
+        extent: Option<TermId>,
+        wanted: impl Fn(&Layouts, usize) -> bool,
+    ) -> TermId {
         let (terms, layouts) = (&self.terms, &self.tables.layouts);
         let offset = terms.subtract(at.offset, self.start_of(at.object));
         let mut cases: BTreeMap<TermId, Vec<usize>> = BTreeMap::new();

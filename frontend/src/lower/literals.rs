@@ -16,7 +16,8 @@ pub fn unescape(text: &str) -> Option<Vec<u8>> {
             Some('x') => (16, characters.next().map_or(0, |_| usize::MAX)),
             _ => (0, 0),
         };
-        let digits: String = std::iter::from_fn(|| characters.next_if(|next| next.is_digit(radix))).take(most).collect();
+        let digits: String =
+            std::iter::from_fn(|| characters.next_if(|next| next.is_digit(radix))).take(most).collect();
         bytes.push(match character {
             '\\' if most > 0 => u8::from_str_radix(&digits, radix).ok()?,
             '\\' => b"\x07\x08\x1b\x0c\n\r\t\x0b\\'\"?"["abefnrtv\\'\"?".find(characters.next()?)?],
@@ -41,7 +42,8 @@ impl Lowerer<'_, '_> {
                     let sign_allowed = if integer.suffix.unsigned { !ty.signed } else { ty.signed || radix != 10 };
                     sign_allowed && (ty.bits == 64 || integer.suffix.size == IntegerSize::Int) && value <= ty.range().1
                 });
-                fitting.map_or_else(|| self.refuse("an integer constant is too large"), |ty| Ok(self.literal(value, ty)))
+                fitting
+                    .map_or_else(|| self.refuse("an integer constant is too large"), |ty| Ok(self.literal(value, ty)))
             }
             Constant::Character(text) => {
                 match text.strip_prefix('\'').and_then(|rest| unescape(rest.strip_suffix('\'')?)).as_deref() {

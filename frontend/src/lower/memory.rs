@@ -1,11 +1,11 @@
 //! Reading and writing the cells of objects.
 
+use super::Lowerer;
+use super::algebra::Number;
 use super::integers::Int;
 use super::layouts::Word;
-use super::algebra::Number;
 use super::order::Resource;
 use super::types::{BOOL, BYTE};
-use super::Lowerer;
 use crate::memory::{END, INTEGERS, KIND, POINTER_OBJECT, POINTER_OFFSET, READ_ONLY, START, WRITABLE};
 use crate::{Ending, Failure, Havoc, Integer, VariableRole};
 use goatherd_format::{Dialect, Node, Symbol, TermId};

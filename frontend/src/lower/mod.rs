@@ -166,7 +166,8 @@ impl<'a, 't> Lowerer<'a, 't> {
         self.within_limits()?;
         let (blocks, infos) = self.graph.finish();
         let inputs::Inputs { parameters, arrays, .. } = inputs;
-        let program = Program { terms: self.terms.finish(), arities: self.graph.arities, init: self.objects.facts, blocks };
+        let program =
+            Program { terms: self.terms.finish(), arities: self.graph.arities, init: self.objects.facts, blocks };
         let map = SourceMap {
             blocks: infos.into_iter().map(|info| info.locate(self.unit)).collect(),
             variables: self.graph.variables,

@@ -167,7 +167,9 @@ impl Lowerer<'_, '_> {
         let (terms, object) = (&self.terms, self.terms.argument(0));
         let column = |rows: &[(i128, Fixed)], of_inputs: Option<TermId>, value: &dyn Fn(Fixed) -> TermId| {
             let others = terms.table(object, &Vec::from_iter(rows.iter().map(|&(number, row)| (number, value(row)))));
-            of_inputs.map_or(others, |value| if rows.is_empty() { value } else { terms.ite(terms.less(object, 0), value, others) })
+            of_inputs.map_or(others, |value| {
+                if rows.is_empty() { value } else { terms.ite(terms.less(object, 0), value, others) }
+            })
         };
         let (input_layout, input_start, input_end) = self.input_metadata(inputs);
         let input_kind = input_layout.map(|_| terms.ite(terms.less(-SPAN, object), HEAP, DEAD));

@@ -233,7 +233,9 @@ impl Lowerer<'_, '_> {
         let is_zero = value.words.iter().all(|&word| word == TermId::ZERO);
         let words = match (&value.ty.kind, &to.kind) {
             (_, Kind::Void) => Vec::new(),
-            (Kind::Integer(_), &Kind::Integer(to)) => return Ok(Operand::integer(self.wrap(self.number(&value)?, to), to)),
+            (Kind::Integer(_), &Kind::Integer(to)) => {
+                return Ok(Operand::integer(self.wrap(self.number(&value)?, to), to));
+            }
             (Kind::Pointer(_), Kind::Integer(BOOL)) => self.truth_value(self.truth(&value)?).words,
             // NULL, or the old way to write `offsetof`.
             (Kind::Pointer(_), &Kind::Integer(to)) if value.words[0] == TermId::ZERO => {
@@ -254,7 +256,13 @@ impl Lowerer<'_, '_> {
             }
             (Kind::Record(from), Kind::Record(to)) if from == to => return Ok(value),
             (_, Kind::Float(_)) => return self.unsupported("floating point"),
-            _ => return self.refuse(format!("`{}` does not convert to `{}`", self.spelling(&value.ty), self.spelling(to))),
+            _ => {
+                return self.refuse(format!(
+                    "`{}` does not convert to `{}`",
+                    self.spelling(&value.ty),
+                    self.spelling(to)
+                ));
+            }
         };
         Ok(Operand::new(to.unqualified(), Place::Value, words))
     }

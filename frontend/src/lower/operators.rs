@@ -15,7 +15,8 @@ impl Lowerer<'_, '_> {
             return self.operate_on_pointers(operator, left, right);
         };
         if matches!(operator, ShiftLeft | ShiftRight) {
-            let shifted = self.shift(*operator == ShiftLeft, self.number(&left)?, self.number(&right)?, promoted(left_type));
+            let shifted =
+                self.shift(*operator == ShiftLeft, self.number(&left)?, self.number(&right)?, promoted(left_type));
             return Ok(Operand::integer(shifted, promoted(left_type)));
         }
         let integer = common(left_type, right_type);
@@ -44,7 +45,9 @@ impl Lowerer<'_, '_> {
             (Index | Plus, false, true) => self.operate_on_pointers(operator, right, left),
             (Plus, true, false) => self.displace(&left, &right, 1),
             (Minus, true, false) => self.displace(&left, &right, -1),
-            (Equals | NotEquals, true, false) => self.convert(right, &left.ty).and_then(|null| self.operate(operator, left, null)),
+            (Equals | NotEquals, true, false) => {
+                self.convert(right, &left.ty).and_then(|null| self.operate(operator, left, null))
+            }
             (Equals | NotEquals, false, true) => self.operate(operator, right, left),
             (Equals | NotEquals, true, true) => {
                 let same = self.same_pointer(left.pointer(), right.pointer());

@@ -38,7 +38,8 @@ impl Event {
     /// The resources on which two events do not commute.
     fn conflicts<'e>(&'e self, other: &'e Event) -> impl Iterator<Item = Resource> + 'e {
         let overlap = |pair| match pair {
-            (Resource::Map(map, None), Resource::Map(other, _)) | (Resource::Map(map, _), Resource::Map(other, None)) => map == other,
+            (Resource::Map(map, None), Resource::Map(other, _))
+            | (Resource::Map(map, _), Resource::Map(other, None)) => map == other,
             (first, second) => first == second,
         };
         let clashes = move |&&(own, write): &&(Resource, bool)| {
@@ -121,8 +122,13 @@ impl Lowerer<'_, '_> {
             }
             let is_variable = matches!(operand.place, Place::Local(_) | Place::Static(_));
             let (slot, all_events) = slots[index].get_or_insert_with(|| {
-                let copies: Vec<Symbol> = operand.words.iter().filter(|_| !is_variable).map(|_| self.temporary()).collect();
-                let words = if is_variable { operand.words.clone() } else { copies.iter().map(|&copy| self.terms.symbol(copy)).collect() };
+                let copies: Vec<Symbol> =
+                    operand.words.iter().filter(|_| !is_variable).map(|_| self.temporary()).collect();
+                let words = if is_variable {
+                    operand.words.clone()
+                } else {
+                    copies.iter().map(|&copy| self.terms.symbol(copy)).collect()
+                };
                 (Operand { words, range: None, ..operand.clone() }, Vec::new())
             });
             if all_events.is_empty() {
@@ -153,9 +159,11 @@ impl Lowerer<'_, '_> {
             if conflicts().any(|resource| matches!(resource, Resource::Local(_))) {
                 return self.refuse("a variable is changed and used with no sequence point between");
             }
-            let racing: Vec<&Event> = own.iter().filter(|event| others.iter().any(|other| event.races(other))).collect();
+            let racing: Vec<&Event> =
+                own.iter().filter(|event| others.iter().any(|other| event.races(other))).collect();
             let rivals = others.iter().filter(|other| racing.iter().any(|event| event.races(other))).count();
-            let watchable = !own.iter().any(Event::writes) && racing.iter().all(|event| event.values.is_some()) && rivals <= 1;
+            let watchable =
+                !own.iter().any(Event::writes) && racing.iter().all(|event| event.values.is_some()) && rivals <= 1;
             let was_watched = self.tables.survey.unordered.get(&id).and_then(|known| known.get(&index)) == Some(&true);
             if (racing.len() > 1 || was_watched) && !watchable {
                 return self.unsupported(REFUSAL);

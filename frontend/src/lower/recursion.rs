@@ -33,7 +33,8 @@ impl<'a> Lowerer<'a, '_> {
             match &expression.node {
                 Expression::Call(call) => {
                     let own_name = self.tables.globals[function].name;
-                    let is_own = matches!(&call.node.callee.node, Expression::Identifier(name) if name.node.name == own_name);
+                    let is_own =
+                        matches!(&call.node.callee.node, Expression::Identifier(name) if name.node.name == own_name);
                     self.frame.tail_calls.extend((!needs_truth || is_own).then_some(key(&call.node)));
                 }
                 Expression::Comma(list) => pending.extend(list.last().map(|last| (last, needs_truth))),
@@ -42,11 +43,18 @@ impl<'a> Lowerer<'a, '_> {
                     let ty = self.unevaluated(|this| this.type_of(expression)).0?;
                     if ty.is_like(&returned) || returned.kind == Kind::Void || (gives_truth && ty.integer().is_some()) {
                         let needs_truth = needs_truth || !(ty.is_like(&returned) || returned.kind == Kind::Void);
-                        pending.extend([(&*choice.node.then_expression, needs_truth), (&*choice.node.else_expression, needs_truth)]);
+                        pending.extend([
+                            (&*choice.node.then_expression, needs_truth),
+                            (&*choice.node.else_expression, needs_truth),
+                        ]);
                     }
                 }
                 Expression::BinaryOperator(binary)
-                    if gives_truth && matches!(binary.node.operator.node, BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr) =>
+                    if gives_truth
+                        && matches!(
+                            binary.node.operator.node,
+                            BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr
+                        ) =>
                 {
                     pending.push((&binary.node.rhs, true));
                 }
@@ -57,7 +65,11 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Gives the arguments as the body sees them, in this call and in the recursive ones.
-    pub(super) fn begin_recursion(&mut self, formals: &[(&str, Type)], arguments: Vec<Operand>) -> Result<Vec<Operand>> {
+    pub(super) fn begin_recursion(
+        &mut self,
+        formals: &[(&str, Type)],
+        arguments: Vec<Operand>,
+    ) -> Result<Vec<Operand>> {
         let (first_live, return_address, head) = (self.live.len(), self.temporary(), self.new_block());
         let parameters = formals.iter().map(|(name, ty)| self.new_variables(name, ty, Place::Value));
         let parameters = parameters.collect::<Result<Vec<_>>>()?;
@@ -65,7 +77,8 @@ impl<'a> Lowerer<'a, '_> {
         self.assign(return_address, TermId::ZERO);
         self.start_label(head);
         let resumes = Vec::new();
-        self.frame.recursion = Some(Recursion { head, parameters: parameters.clone(), return_address, resumes, first_live });
+        self.frame.recursion =
+            Some(Recursion { head, parameters: parameters.clone(), return_address, resumes, first_live });
         Ok(parameters)
     }
 
@@ -80,7 +93,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `result` has new variables for the result.
-    pub(super) fn recursive_call(&mut self, function: usize, arguments: Vec<Operand>, result: Operand, is_tail: bool) -> Result<Operand> {
+    pub(super) fn recursive_call(
+        &mut self,
+        function: usize,
+        arguments: Vec<Operand>,
+        result: Operand,
+        is_tail: bool,
+    ) -> Result<Operand> {
         let touches = self.tables.survey.recursive.entry(function).or_default().clone();
         self.events.push(Event { touches, values: None });
         let frames = self.callers.iter_mut().chain([&mut self.frame]);
@@ -92,7 +111,10 @@ impl<'a> Lowerer<'a, '_> {
         let has_alloca = frames.iter().any(|frame| !frame.alloca_sites.is_empty());
         // Without it, the survey has just changed and the pass will not count.
         let Some(recursion) = frames[0].recursion.clone() else { return Ok(result) };
-        let (returned, owner) = (frames.swap_remove(0).result.clone(), self.callers.iter().position(|frame| frame.function == Some(function)));
+        let (returned, owner) = (
+            frames.swap_remove(0).result.clone(),
+            self.callers.iter().position(|frame| frame.function == Some(function)),
+        );
         if has_alloca {
             return self.unsupported("`alloca` in a recursive function");
         } else if is_tail {
@@ -101,7 +123,8 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(result);
         }
         let results = self.variables_of(&result);
-        let live: Vec<Symbol> = self.live[recursion.first_live..].iter().copied().filter(|live| !results.contains(live)).collect();
+        let live: Vec<Symbol> =
+            self.live[recursion.first_live..].iter().copied().filter(|live| !results.contains(live)).collect();
         let (resume, counter) = (self.new_block(), self.stack_depth.unwrap_or_else(|| self.new_counter()));
         let depth = self.terms.symbol(*self.stack_depth.insert(counter));
         for &variable in &live {
@@ -127,7 +150,8 @@ impl<'a> Lowerer<'a, '_> {
 
     fn saved_map(&mut self, variable: Symbol) -> Symbol {
         self.saved.get(&variable).copied().unwrap_or_else(|| {
-            let map = self.new_variable(self.graph.variables[variable.0 as usize].name.clone(), VariableRole::Saved(variable));
+            let map = self
+                .new_variable(self.graph.variables[variable.0 as usize].name.clone(), VariableRole::Saved(variable));
             self.make_global(1);
             *self.saved.entry(variable).or_insert(map)
         })

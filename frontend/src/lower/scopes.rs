@@ -186,7 +186,9 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn global_variable(&mut self, index: usize) -> Result<Operand> {
         let Global { name, ty, in_library, is_defined, initialiser, .. } = self.tables.globals[index].clone();
         let id = Key(name.as_ptr().addr());
-        self.at_file_scope(in_library, |this| this.static_variable(id, name, ty, is_defined, initialiser.map(Into::into)))
+        self.at_file_scope(in_library, |this| {
+            this.static_variable(id, name, ty, is_defined, initialiser.map(Into::into))
+        })
     }
 
     /// What a parameter's name means in the rest of its prototype.

@@ -61,8 +61,12 @@ impl<'a> Lowerer<'a, '_> {
             }
             Statement::If(choice) => this.scoped(|this| this.if_statement(&choice.node, is_last)),
             Statement::Switch(switch) => this.scoped(|this| this.switch(&switch.node)),
-            Statement::While(looped) => this.repeat((Some(&looped.node.expression), &looped.node.statement, None), true),
-            Statement::DoWhile(looped) => this.repeat((Some(&looped.node.expression), &looped.node.statement, None), false),
+            Statement::While(looped) => {
+                this.repeat((Some(&looped.node.expression), &looped.node.statement, None), true)
+            }
+            Statement::DoWhile(looped) => {
+                this.repeat((Some(&looped.node.expression), &looped.node.statement, None), false)
+            }
             Statement::For(looped) => this.scoped(|this| this.for_statement(&looped.node)),
             Statement::Goto(label) => this.goto(&label.node.name),
             Statement::Continue => this.leave_to(this.frame.jumps.continues.last().copied()),
@@ -82,9 +86,13 @@ impl<'a> Lowerer<'a, '_> {
         for (index, item) in items.iter().enumerate() {
             let is_return = |next: &Node<BlockItem>| matches!(&next.node, BlockItem::Statement(next) if next.node == Statement::Return(None));
             match &item.node {
-                BlockItem::Declaration(declaration) => self.nested(item.span, |this| this.local_declaration(&declaration.node))?,
+                BlockItem::Declaration(declaration) => {
+                    self.nested(item.span, |this| this.local_declaration(&declaration.node))?
+                }
                 BlockItem::StaticAssert(_) => {}
-                BlockItem::Statement(statement) => self.statement(statement, items.get(index + 1).map_or(is_last, is_return))?,
+                BlockItem::Statement(statement) => {
+                    self.statement(statement, items.get(index + 1).map_or(is_last, is_return))?
+                }
             }
         }
         Ok(())
@@ -192,7 +200,9 @@ impl<'a> Lowerer<'a, '_> {
             Label::CaseRange(range) => (Some(&range.node.low), Some(&range.node.high)),
             Label::Default => (None, None),
         };
-        let Some(mut switch) = self.frame.jumps.switches.pop() else { return self.refuse("a case lies outside a switch") };
+        let Some(mut switch) = self.frame.jumps.switches.pop() else {
+            return self.refuse("a case lies outside a switch");
+        };
         let (body, entry) = (self.new_block(), self.new_block());
         self.jump(body);
         if let Some((low, high)) = low.zip(high) {
@@ -251,9 +261,11 @@ impl<'a> Lowerer<'a, '_> {
         // Such an object would have to outlive the scope of its name.
         let stays_in_block = |local: &Local| label.scopes.get(local.depth - 1) == goto.scopes.get(local.depth - 1);
         let is_fixed_object = |local: &&Local| local.site.is_some() && !local.place.ty.is_variable_length();
-        let declared_later = goto.locals.iter().filter(|local| label.locals.last().is_none_or(|last| last.id < local.id));
+        let declared_later =
+            goto.locals.iter().filter(|local| label.locals.last().is_none_or(|last| last.id < local.id));
         if declared_later.filter(is_fixed_object).any(stays_in_block) {
-            return self.unsupported("a jump back over the declaration of an array, or of a variable whose address is taken,");
+            return self
+                .unsupported("a jump back over the declaration of an array, or of a variable whose address is taken,");
         }
         self.change_locals(&goto.locals, &label.locals)?;
         self.jump(label.block);

@@ -149,7 +149,8 @@ impl Type {
         1 + match &self.kind {
             Kind::Pointer(inner) | Kind::Array(inner, _) => inner.derivations(),
             Kind::Function(result, parameters) => {
-                result.derivations() + parameters.iter().flat_map(|all| all.iter()).map(Type::derivations).sum::<usize>()
+                result.derivations()
+                    + parameters.iter().flat_map(|all| all.iter()).map(Type::derivations).sum::<usize>()
             }
             _ => 0,
         }
@@ -205,7 +206,9 @@ impl Lowerer<'_, '_> {
 
     pub(super) fn size_term(&self, ty: &Type) -> Result<TermId> {
         match &ty.kind {
-            Kind::Array(element, Length::Variable(length)) => Ok(self.terms.multiply(self.size_term(element)?, *length)),
+            Kind::Array(element, Length::Variable(length)) => {
+                Ok(self.terms.multiply(self.size_term(element)?, *length))
+            }
             Kind::Array(element, Length::Fixed(length)) if ty.is_variable_length() => {
                 Ok(self.terms.multiply(self.size_term(element)?, *length))
             }
@@ -239,7 +242,9 @@ impl Lowerer<'_, '_> {
 
     /// The indices of the fields that lead to a member, through anonymous structs.
     pub(super) fn member_path(&self, ty: &Type, name: &str) -> Result<Vec<usize>> {
-        let Kind::Record(record) = ty.kind else { return self.refuse(format!("`{name}` is sought in what is no struct")) };
+        let Kind::Record(record) = ty.kind else {
+            return self.refuse(format!("`{name}` is sought in what is no struct"));
+        };
         for (index, field) in self.body(record)?.fields.iter().enumerate() {
             if field.name == name {
                 return Ok(vec![index]);

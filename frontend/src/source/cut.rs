@@ -194,7 +194,8 @@ pub fn needed<'a>(mut tokens: Vec<Token<'a>>, entry: &'a str) -> (Vec<Token<'a>>
         for index in std::mem::take(&mut declarations[next]) {
             keep[index] = true;
             let word = tokens[index].text;
-            let name = if is_tag_keyword(word) { (tag(&tokens, index + 1).0.unwrap_or(""), true) } else { (word, false) };
+            let name =
+                if is_tag_keyword(word) { (tag(&tokens, index + 1).0.unwrap_or(""), true) } else { (word, false) };
             let before = text(&tokens, index.wrapping_sub(1));
             if before != "->" && (before != "." || text(&tokens, index.wrapping_sub(2)) == ".") {
                 pending.extend(declaring.remove(&name).unwrap_or_default());

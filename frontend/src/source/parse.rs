@@ -125,7 +125,11 @@ impl<'a> Rewriter<'_, 'a> {
             return Err("inline assembly is not supported".into());
         } else if (is_attribute(word) || is_label) && next == "(" {
             let end = skip(self.tokens, index + 1);
-            if is_label { self.problem(index, "an assembler name") } else { self.attributes(index + 3, end) }
+            if is_label {
+                self.problem(index, "an assembler name")
+            } else {
+                self.attributes(index + 3, end)
+            }
             self.out.push(' ');
             return Ok(end);
         }
@@ -156,7 +160,8 @@ impl<'a> Rewriter<'_, 'a> {
     fn insert_after(&mut self, index: usize) {
         let [word, next, after] = [0, 1, 2].map(|ahead| text(self.tokens, index + ahead));
         let typedef_declares = self.typedefs.contains(next) && (after == "*" || is_word(after));
-        let declares = typedef_declares || is_type_keyword(next) || (is_storage_keyword(next) && next != "__extension__");
+        let declares =
+            typedef_declares || is_type_keyword(next) || (is_storage_keyword(next) && next != "__extension__");
         let in_block = self.level.record.is_none() && !self.outer.is_empty();
         match word {
             "?" if next == ":" => self.out.push_str(OMITTED_OPERAND),

@@ -57,7 +57,8 @@ impl Preprocessor {
             command.args(words);
         }
         // gcc passes the file's bare name on to its own programs, which take `@name` for a file of options.
-        command.args(["-E", "-w", "-x", "c", "-dumpbase", "harness"][..if starts_with_at(path) { 6 } else { 4 }].iter());
+        command
+            .args(["-E", "-w", "-x", "c", "-dumpbase", "harness"][..if starts_with_at(path) { 6 } else { 4 }].iter());
         for folder in &self.includes {
             command.arg("-I").arg(not_an_option(folder));
         }

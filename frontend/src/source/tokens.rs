@@ -90,7 +90,8 @@ fn is_pack_directive(line: &str, position: &mut Position, included: &mut BTreeSe
         }
         return Ok(false);
     }
-    let harmless = |rest: &[&str]| HARMLESS_PRAGMAS.split(',').any(|name| rest.starts_with(&Vec::from_iter(name.split(' '))));
+    let harmless =
+        |rest: &[&str]| HARMLESS_PRAGMAS.split(',').any(|name| rest.starts_with(&Vec::from_iter(name.split(' '))));
     match &words[..] {
         ["pragma", "pack", ..] => Ok(true),
         [] | ["pragma"] | ["ident", ..] => Ok(false),
