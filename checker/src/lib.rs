@@ -6,6 +6,8 @@
 //! at a `Cover`, and goes on in that herd's derivation, for ever. But each time it has fewer steps left, or as many and a
 //! lower rank that is not negative. So no run fails. `docs/format.md` has the details.
 
+#[doc(hidden)]
+pub mod cli;
 mod cover;
 mod derivation;
 mod path;

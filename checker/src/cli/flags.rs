@@ -1,0 +1,172 @@
+//! The options that a claim depends on. The command line and a harness's `// flags:` lines share one parser, so a
+//! harness can say nothing that is not listed here.
+
+use clap::{Arg, ArgAction, ArgMatches, Command};
+use std::path::{Component, Path, PathBuf};
+
+pub const DEFAULT_ENTRY: &str = "test";
+const MARKER: &str = "// flags:";
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Flags {
+    pub includes: Vec<PathBuf>,
+    /// Each is `-DNAME`, `-DNAME=VALUE` or `-UNAME`. They apply in order.
+    pub macros: Vec<String>,
+    pub entry: Option<String>,
+    pub overflow: bool,
+    pub malloc_never_fails: bool,
+}
+
+impl Flags {
+    pub fn arguments() -> [Arg; 6] {
+        let repeated = |name, letter| Arg::new(name).short(letter).action(ArgAction::Append);
+        let switch = |name| Arg::new(name).long(name).action(ArgAction::SetTrue);
+        let arguments = [
+            repeated("include", 'I').value_name("DIR").help("Search DIR for included files"),
+            repeated("define", 'D').value_name("NAME[=VALUE]").value_parser(macro_text).help("Define a macro"),
+            repeated("undefine", 'U').value_name("NAME").value_parser(macro_text).help("Undefine a macro"),
+            Arg::new("entry").long("entry").value_name("NAME").help("The function to prove safe [default: test]"),
+            switch("overflow").help("Count signed overflow, and pointers that leave their object, as failures"),
+            switch("malloc-never-fails").help("Assume that no allocation returns NULL"),
+        ];
+        arguments.map(|argument| argument.help_heading("The claim (also on a `// flags:` line of the harness)"))
+    }
+
+    pub fn from_matches(matches: &ArgMatches) -> Self {
+        let values = |name| matches.get_many::<String>(name).into_iter().flatten();
+        let mut macros = Vec::new();
+        for (name, prefix) in [("define", "-D"), ("undefine", "-U")] {
+            let positions = matches.indices_of(name).into_iter().flatten();
+            macros.extend(positions.zip(values(name).map(|text| format!("{prefix}{text}"))));
+        }
+        macros.sort();
+        Flags {
+            includes: values("include").map(PathBuf::from).collect(),
+            macros: macros.into_iter().map(|(_, text)| text).collect(),
+            entry: matches.get_one("entry").cloned(),
+            overflow: matches.get_flag("overflow"),
+            malloc_never_fails: matches.get_flag("malloc-never-fails"),
+        }
+    }
+
+    /// Adds the flags in the text of a harness that lies in `folder`. Where they conflict, the present ones win.
+    /// An error comes with its line.
+    pub fn with_harness(&self, text: &str, folder: &Path) -> Result<Self, (u32, String)> {
+        let mut own = Flags::default();
+        for (line, list) in flag_lines(text) {
+            let mut next = Self::parse(list).map_err(|reason| (line, format!("bad `{MARKER}` line: {reason}")))?;
+            next.includes = next.includes.iter().map(|include| resolve(include, folder)).collect();
+            own.includes.append(&mut next.includes);
+            own = next.over(own);
+        }
+        Ok(self.clone().over(own))
+    }
+
+    fn parse(list: &str) -> Result<Self, String> {
+        let command = Command::new("").no_binary_name(true).disable_help_flag(true).args_override_self(true);
+        let first_line = |error: clap::Error| error.to_string().lines().take(1).collect::<String>();
+        let matches = command.args(Self::arguments()).try_get_matches_from(split_words(list)?);
+        Ok(Self::from_matches(&matches.map_err(|error| first_line(error).replace("error: ", ""))?))
+    }
+
+    /// Both sets of flags: the compiler heeds the first folder that has a file, and the last word on a macro.
+    fn over(mut self, mut weaker: Self) -> Self {
+        weaker.includes.retain(|include| !self.includes.contains(include));
+        weaker.macros.retain(|text| !self.macros.contains(text));
+        self.includes.append(&mut weaker.includes);
+        weaker.macros.append(&mut self.macros);
+        Flags {
+            includes: self.includes,
+            macros: weaker.macros,
+            entry: self.entry.or(weaker.entry),
+            overflow: self.overflow || weaker.overflow,
+            malloc_never_fails: self.malloc_never_fails || weaker.malloc_never_fails,
+        }
+    }
+
+    /// The `-I`, `-D` and `-U` flags, as they would be typed.
+    pub fn preprocessor_words(&self) -> Vec<String> {
+        let includes = self.includes.iter().map(|folder| format!("-I{}", folder.display()));
+        includes.chain(self.macros.iter().cloned()).collect()
+    }
+}
+
+/// The number and the rest of each `// flags:` line. One that goes on with something other than a flag is prose.
+pub(super) fn flag_lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
+    let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r')));
+    let lists = lines.filter_map(|(number, line)| Some((number, line.trim_start().strip_prefix(MARKER)?.trim())));
+    lists.filter(|(_, list)| list.is_empty() || list.trim_start_matches(['"', '\'']).starts_with(['-', '@']))
+}
+
+fn macro_text(text: &str) -> Result<String, &'static str> {
+    let named = text.starts_with(|first: char| first == '_' || first.is_ascii_alphabetic());
+    if named && !text.contains(['\n', '\r']) { Ok(text.into()) } else { Err("expected the name of a macro") }
+}
+
+/// A path that starts with `$NAME` starts at that environment variable. If it is not set, the path stays as written
+/// and so names no folder; the command line may still supply one.
+fn resolve(include: &Path, folder: &Path) -> PathBuf {
+    let mut rest = include.components();
+    let variable = rest.next().map(Component::as_os_str).and_then(|first| first.to_str()?.strip_prefix('$'));
+    match variable.and_then(std::env::var_os) {
+        Some(start) => Path::new(&start).join(rest),
+        None => folder.join(include),
+    }
+}
+
+/// Splits at white space. Single or double quotes keep a word together; there are no escapes.
+fn split_words(list: &str) -> Result<Vec<String>, &'static str> {
+    let (mut words, mut word, mut quote) = (Vec::new(), String::new(), None);
+    for character in list.chars().chain([' ']) {
+        match quote {
+            Some(closing) if character == closing => quote = None,
+            None if character == '"' || character == '\'' => quote = Some(character),
+            None if character.is_whitespace() => words.push(std::mem::take(&mut word)),
+            _ => word.push(character),
+        }
+    }
+    words.retain(|word| !word.is_empty());
+    if quote.is_none() { Ok(words) } else { Err("a quote is not closed") }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(command_line: &str, text: &str) -> Result<Flags, (u32, String)> {
+        Flags::parse(command_line).unwrap().with_harness(text, Path::new("proofs"))
+    }
+
+    #[test]
+    fn macros_keep_their_order_and_the_command_line_has_the_last_word() {
+        let flags = read("-U A -Ifirst", "// flags: -DA=1 -UB -D 'B=\"x y\"' -I ../lib\n// flags: -I/last").unwrap();
+        let expected = ["-Ifirst", "-Iproofs/../lib", "-I/last", "-DA=1", "-UB", "-DB=\"x y\"", "-UA"];
+        assert_eq!(flags.preprocessor_words(), expected);
+    }
+
+    #[test]
+    fn flags_may_stand_in_both_places() {
+        let list = "-I/a -DN=2 --entry main --overflow --malloc-never-fails";
+        assert_eq!(read(list, &format!("\u{feff}// flags: {list}\r\n")), Ok(Flags::parse(list).unwrap()));
+        assert_eq!(read("--entry mine", "// flags: --entry its").unwrap().entry.as_deref(), Some("mine"));
+    }
+
+    #[test]
+    fn only_listed_flags_are_read() {
+        for list in ["-fplugin=x.so", "-include x.h", "@more", "-I. @more", "-D@more", "-U -x", "--help", "-D'A"] {
+            assert_eq!(read("", &format!("\n// flags: {list}")).map_err(|(line, _)| line), Err(2), "{list}");
+        }
+    }
+
+    #[test]
+    fn prose_is_not_read() {
+        assert_eq!(read("", "// flags: a mask of options\nint x; // flags: --overflow"), Ok(Flags::default()));
+    }
+
+    #[test]
+    fn a_path_may_start_at_a_variable() {
+        let flags = read("", "// flags: -I$CARGO_MANIFEST_DIR/src -I$GOATHERD_NOT_SET/src").unwrap();
+        let expected = [Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), "proofs/$GOATHERD_NOT_SET/src".into()];
+        assert_eq!(flags.includes, expected);
+    }
+}

@@ -1,0 +1,106 @@
+//! Finds the harnesses and certificates that a command is about.
+
+use super::flags::{DEFAULT_ENTRY, Flags, flag_lines};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+const CERTIFICATE_EXTENSION: &str = "herd";
+
+#[derive(Clone, Debug)]
+pub struct Job {
+    pub source: PathBuf,
+    pub certificate: PathBuf,
+}
+
+#[derive(Debug, Default)]
+pub struct Selection {
+    pub is_folder: bool,
+    pub jobs: Vec<Job>,
+    /// Certificates that belong to no harness.
+    pub orphans: Vec<PathBuf>,
+    /// The number of C files that are not harnesses.
+    pub passed_over: usize,
+}
+
+/// Part `index` of `count`, from 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Shard {
+    index: usize,
+    count: usize,
+}
+
+impl Shard {
+    pub const HELP: &str = "Take only the K-th of N disjoint parts of the folder";
+
+    pub fn parse(text: &str) -> Result<Self, &'static str> {
+        match text.split_once('/').map(|(index, count)| (index.parse(), count.parse())) {
+            Some((Ok(index), Ok(count))) if (1..=count).contains(&index) => Ok(Shard { index, count }),
+            _ => Err("expected K/N with 1 <= K <= N, such as 2/4"),
+        }
+    }
+
+    fn take<T>(self, items: Vec<T>) -> Vec<T> {
+        items.into_iter().skip(self.index - 1).step_by(self.count).collect()
+    }
+}
+
+/// `path` is a harness and `output` its certificate, or both are folders with the same layout.
+pub fn select(path: &Path, output: Option<&Path>, flags: &Flags, shard: Option<Shard>) -> Result<Selection, String> {
+    if !path.is_dir() {
+        let certificate = output.map_or_else(|| path.with_extension(CERTIFICATE_EXTENSION), Path::to_owned);
+        let jobs = vec![Job { source: path.to_owned(), certificate }];
+        return if shard.is_none() {
+            Ok(Selection { jobs, ..Selection::default() })
+        } else {
+            Err("--shard needs a folder".into())
+        };
+    }
+    let (output, shard) = (output.unwrap_or(path), shard.unwrap_or(Shard { index: 1, count: 1 }));
+    let entry = flags.entry.as_deref().unwrap_or(DEFAULT_ENTRY);
+    let (sources, others): (Vec<_>, _) =
+        list(path, &["c", "i"])?.into_iter().partition(|file| is_harness(&path.join(file), entry));
+    if sources.is_empty() {
+        let wanted = format!("a .c or .i file with a function `{entry}` or a `// flags:` line");
+        return Err(format!("no harness under {}: expected {wanted}", path.display()));
+    }
+    let certificate = |file: &Path| output.join(file).with_extension(CERTIFICATE_EXTENSION);
+    let jobs: Vec<Job> =
+        sources.iter().map(|file| Job { source: path.join(file), certificate: certificate(file) }).collect();
+    let present = if output.exists() { list(output, &[CERTIFICATE_EXTENSION])? } else { Vec::new() };
+    let mut orphans: Vec<PathBuf> = present.iter().map(|file| output.join(file)).collect();
+    orphans.retain(|file| jobs.iter().all(|job| job.certificate.as_os_str() != file.as_os_str()));
+    Ok(Selection { is_folder: true, jobs: shard.take(jobs), orphans: shard.take(orphans), passed_over: others.len() })
+}
+
+/// Errs on the side of yes, since a file that is wrongly taken is refused aloud. So does one that is not plain text.
+fn is_harness(file: &Path, entry: &str) -> bool {
+    let Ok(bytes) = fs::read(file) else { return true };
+    let text = String::from_utf8_lossy(&bytes);
+    let names_entry = text.match_indices(entry).any(|(at, _)| {
+        let (before, after) = (&text[..at], &text[at + entry.len()..]);
+        let in_longer_name = before.ends_with(|last: char| last.is_alphanumeric() || "_.>".contains(last));
+        let in_comment = before.rsplit(['\n', '\r']).take(1).any(|line| line.trim_start().starts_with("//"));
+        after.trim_start().starts_with('(') && !in_longer_name && !in_comment
+    });
+    names_entry || flag_lines(&text).next().is_some() || bytes.contains(&0)
+}
+
+/// The files with these extensions under `root`, relative to it and sorted. Hidden folders and links to folders are
+/// not entered.
+fn list(root: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, String> {
+    let (mut files, mut folders) = (Vec::new(), vec![PathBuf::new()]);
+    while let Some(folder) = folders.pop() {
+        let failed = |error: io::Error| format!("cannot list {}: {error}", root.join(&folder).display());
+        for item in fs::read_dir(root.join(&folder)).map_err(failed)? {
+            let item = item.map_err(failed)?;
+            let (path, is_folder) = (folder.join(item.file_name()), item.file_type().map_err(failed)?.is_dir());
+            if is_folder && !item.file_name().as_encoded_bytes().starts_with(b".") {
+                folders.push(path);
+            } else if !is_folder && extensions.iter().any(|&wanted| path.extension() == Some(wanted.as_ref())) {
+                files.push(path);
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}

@@ -1,0 +1,107 @@
+//! The `goatherd-check` command, and what the prover's command line shares with it. Internal: not a stable interface.
+
+mod claim;
+mod flags;
+mod folder;
+mod harness;
+mod output;
+
+pub use claim::{Claim, FOLDER_CLAIM};
+pub use flags::{DEFAULT_ENTRY, Flags};
+pub use folder::{Job, Selection, Shard, select};
+pub use harness::{Fault, Harness, read_certificate};
+pub use output::{SCHEMA, printable};
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use output::Outcome;
+use rayon::prelude::*;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+/// Enough for the recursion over terms of the greatest depth.
+pub const STACK_BYTES: usize = 64 << 20;
+
+pub fn command() -> Command {
+    let path = |name, shown| Arg::new(name).value_name(shown).value_parser(value_parser!(PathBuf));
+    let not_with_embedded = Flags::arguments().map(|flag| flag.get_id().clone());
+    Command::new("goatherd-check")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Rechecks Goatherd certificates against their C source")
+        .after_help("Exit status: 0 valid; 1 missing, stale, damaged or invalid; 2 bad usage or refused source.")
+        .arg_required_else_help(true)
+        .arg(path("path", "FILE|DIR").required(true).help("A harness, or a folder of them"))
+        .arg(path("certificate", "CERT").help("Its certificate, or their folder [default: beside each harness]"))
+        .arg(
+            Arg::new("embedded")
+                .long("embedded")
+                .action(ArgAction::SetTrue)
+                .conflicts_with_all(not_with_embedded)
+                .conflicts_with_all(["certificate", "shard"])
+                .help("FILE is a certificate: check it against the source inside it, with no compiler"),
+        )
+        .arg(
+            Arg::new("format")
+                .long("format")
+                .value_name("FORMAT")
+                .value_parser(["text", "json"])
+                .help("[default: text]"),
+        )
+        .arg(Arg::new("shard").long("shard").value_name("K/N").value_parser(Shard::parse).help(Shard::HELP))
+        .args(Flags::arguments())
+        .args_override_self(true)
+}
+
+pub fn main() -> ExitCode {
+    let matches = command().get_matches();
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().map_err(|error| error.to_string());
+    ExitCode::from(pool.and_then(|pool| pool.install(|| run(&matches))).unwrap_or_else(|message| {
+        let _ = writeln!(std::io::stderr(), "error: {}", printable(&message));
+        2
+    }))
+}
+
+fn run(matches: &ArgMatches) -> Result<u8, String> {
+    let path: &PathBuf = matches.get_one("path").ok_or("no file is given")?;
+    let (outcomes, selection) = if matches.get_flag("embedded") {
+        (vec![Outcome { source: None, certificate: path.clone(), result: check_embedded(path) }], Selection::default())
+    } else {
+        let flags = Flags::from_matches(matches);
+        let certificate = matches.get_one::<PathBuf>("certificate").map(PathBuf::as_path);
+        let selection = select(path, certificate, &flags, matches.get_one("shard").copied())?;
+        let checked = selection.jobs.par_iter().map(|Job { source, certificate }| Outcome {
+            source: Some(source.clone()),
+            certificate: certificate.clone(),
+            result: check_file(source, certificate, &flags),
+        });
+        let orphan = |path: &PathBuf| Outcome { source: None, certificate: path.clone(), result: Err(Fault::Orphan) };
+        (checked.chain(selection.orphans.par_iter().map(orphan)).collect(), selection)
+    };
+    // A rejection outranks a refusal, as a counterexample does in the prover.
+    let exit_code =
+        outcomes.iter().filter_map(|one| one.result.as_ref().err()).map(Fault::exit_code).min().unwrap_or(0);
+    let report = match matches.get_one::<String>("format").map(String::as_str) {
+        Some("json") => output::json(&outcomes, exit_code),
+        _ if selection.is_folder => output::folder(&outcomes, selection.passed_over),
+        _ => outcomes.iter().map(output::single).collect(),
+    };
+    std::io::stdout().write_all(report.as_bytes()).map_err(|error| format!("cannot write the report: {error}"))?;
+    Ok(exit_code)
+}
+
+fn check_file(source: &Path, certificate: &Path, flags: &Flags) -> Result<Claim, Fault> {
+    let harness = Harness::read(source, flags)?;
+    match read_certificate(certificate) {
+        Ok(certificate) => harness.check(&certificate),
+        // If the source can have no certificate, that is the thing to say.
+        Err(fault) => Err(harness.lower(goatherd_format::Dialect::Plain).err().map_or(fault, Fault::Refused)),
+    }
+}
+
+fn check_embedded(path: &Path) -> Result<Claim, Fault> {
+    let certificate = read_certificate(path)?;
+    match Harness::embedded(&certificate)?.check(&certificate) {
+        Err(Fault::Rejected(crate::Rejection::Stale)) => Err(Fault::OtherSource),
+        result => result,
+    }
+}
