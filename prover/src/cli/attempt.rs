@@ -1,0 +1,217 @@
+//! The stages that take one harness to its verdict. Nothing here writes a file, so an attempt can be abandoned.
+
+use super::arguments::Stage;
+use crate::proof::seal;
+use crate::report::{CertificateFile, Explainer, Outcome, Verdict, explain};
+use crate::search::{Found, GaveUp, Settings, search};
+use crate::witness::{Counterexample, Hunt};
+use goatherd_checker::cli::{Flags, Harness, Job, read_certificate};
+use goatherd_format::{Certificate, Dialect};
+use goatherd_frontend::{Lowered, Refusal};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+pub const STACK_BYTES: usize = 256 << 20;
+/// The stages watch the clock themselves. One that is this late is left behind.
+const GRACE: Duration = Duration::from_millis(750);
+/// Most proofs take less than this. After it, given several threads, the long hunt for a counterexample joins in.
+const HEAD_START: Duration = Duration::from_secs(1);
+/// On one thread, the hunt gets the last fifth of the time instead, up to this much.
+const LONGEST_RESERVE: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub flags: Flags,
+    pub timeout: Duration,
+    pub threads: usize,
+    pub force: bool,
+    pub deny_vacuous: bool,
+    pub wants_reproducer: bool,
+    pub without: Vec<Stage>,
+}
+
+impl Request {
+    fn has(&self, stage: Stage) -> bool {
+        !self.without.contains(&stage)
+    }
+}
+
+#[derive(Debug)]
+pub struct Attempt {
+    pub outcome: Outcome,
+    /// The files that were read.
+    pub inputs: Vec<PathBuf>,
+    /// The bytes of a new certificate, which the kernel has accepted.
+    pub certificate: Option<Vec<u8>>,
+    pub reproducer: Option<String>,
+}
+
+impl From<Outcome> for Attempt {
+    fn from(outcome: Outcome) -> Self {
+        Attempt { outcome, inputs: Vec::new(), certificate: None, reproducer: None }
+    }
+}
+
+/// Runs the attempt on a thread of its own, so that neither a panic nor a stage that overruns keeps back a verdict.
+pub fn supervise(job: &Job, request: &Request) -> Attempt {
+    let start = Instant::now();
+    let (sender, receiver) = mpsc::channel();
+    let (own_job, own_request) = (job.clone(), request.clone());
+    detach(move || drop(sender.send(attempt(&own_job, &own_request, start + own_request.timeout))));
+    let plain = |verdict, diagnostic| Outcome::new(job.source.display().to_string(), verdict, vec![diagnostic]).into();
+    let mut attempt = match receiver.recv_timeout(request.timeout + GRACE) {
+        Ok(Ok(attempt)) => attempt,
+        Ok(Err(refusal)) => plain(Verdict::Refused, explain::refusal(&refusal, &job.source, &request.flags)),
+        Err(RecvTimeoutError::Timeout) => plain(Verdict::Unknown, explain::timeout(request.timeout)),
+        Err(RecvTimeoutError::Disconnected) => plain(Verdict::Unknown, explain::bug("the prover crashed")),
+    };
+    attempt.outcome.seconds = start.elapsed().as_millis() as f64 / 1000.0;
+    attempt
+}
+
+/// If the thread cannot start, the channels that it holds close, which reads as a crash.
+fn detach(work: impl FnOnce() + Send + 'static) {
+    drop(thread::Builder::new().stack_size(STACK_BYTES).spawn(work));
+}
+
+struct Programs {
+    plain: Lowered,
+    elastic: Lowered,
+}
+
+impl Programs {
+    fn of(&self, dialect: Dialect) -> &Lowered {
+        match dialect {
+            Dialect::Plain => &self.plain,
+            Dialect::Elastic => &self.elastic,
+        }
+    }
+}
+
+enum Finding {
+    /// The kernel has accepted the certificate.
+    Proof {
+        certificate: Box<Certificate>,
+        reused: bool,
+    },
+    Failure(Box<Counterexample>),
+    GaveUp(GaveUp),
+    Bug(String),
+}
+
+fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, Refusal> {
+    let harness = Harness::read(&job.source, &request.flags)?;
+    let programs =
+        Arc::new(Programs { plain: harness.lower(Dialect::Plain)?, elastic: harness.lower(Dialect::Elastic)? });
+    let mut hunt = request.has(Stage::Runs).then(|| Hunt::new(&programs.plain));
+    let finding = if let Some(counterexample) = hunt.as_mut().and_then(Hunt::quick) {
+        Finding::Failure(Box::new(counterexample))
+    } else if let Some(certificate) = still_valid(job, request, &harness) {
+        Finding::Proof { certificate: Box::new(certificate), reused: true }
+    } else {
+        race(&harness, &programs, request, deadline)
+    };
+
+    let mut attempt = Attempt::from(Outcome::new(job.source.display().to_string(), Verdict::Unknown, Vec::new()));
+    attempt.inputs = harness.source.files().to_vec();
+    let outcome = &mut attempt.outcome;
+    outcome.claim = Some(harness.claim(&programs.plain));
+    let explainer = |dialect| Explainer::new(&job.source, &harness, &programs.of(dialect).map);
+    match finding {
+        Finding::Proof { certificate, reused } => {
+            if let Some(vacuity) = hunt.as_mut().map(|hunt| hunt.vacuity(deadline)) {
+                outcome.vacuous = vacuity.completes.is_none();
+                outcome.diagnostics = explainer(Dialect::Plain).vacuity(&vacuity, request.deny_vacuous);
+            }
+            if !(outcome.vacuous && request.deny_vacuous) {
+                let (path, hash) = (job.certificate.display().to_string(), certificate.hash().to_string());
+                let bytes = certificate.encode();
+                outcome.verdict = Verdict::Proved;
+                outcome.certificate =
+                    Some(CertificateFile { path, hash, bytes: bytes.len(), reused, recheck: String::new() });
+                attempt.certificate = (!reused).then_some(bytes);
+            }
+        }
+        Finding::Failure(counterexample) => {
+            let (diagnostic, run) = explainer(Dialect::Plain).counterexample(&counterexample);
+            (outcome.verdict, outcome.counterexample) = (Verdict::Counterexample, Some(run));
+            outcome.diagnostics.push(diagnostic);
+            let reproducer = || counterexample.reproducer(&programs.plain, &harness.source, &harness.options);
+            attempt.reproducer = request.wants_reproducer.then(reproducer);
+        }
+        Finding::GaveUp(gave_up) => {
+            let dialect = gave_up.stuck.as_ref().map_or(Dialect::Plain, |stuck| stuck.dialect);
+            outcome.diagnostics.push(explainer(dialect).unknown(&gave_up, request.timeout));
+        }
+        Finding::Bug(message) => outcome.diagnostics.push(explain::bug(&message)),
+    }
+    Ok(attempt)
+}
+
+fn still_valid(job: &Job, request: &Request, harness: &Harness) -> Option<Certificate> {
+    if request.force || !job.certificate.is_file() {
+        return None;
+    }
+    read_certificate(&job.certificate).ok().filter(|certificate| harness.check(certificate).is_ok())
+}
+
+/// Runs the search for a proof and the long hunt for a counterexample. At most one of them can succeed, so the verdict
+/// does not depend on which is faster. The other is left to run out, on threads that no other harness is waiting for.
+fn race(harness: &Harness, programs: &Arc<Programs>, request: &Request, deadline: Instant) -> Finding {
+    let hunts = request.has(Stage::Runs);
+    let reserve =
+        if hunts && request.threads == 1 { (request.timeout / 5).min(LONGEST_RESERVE) } else { Duration::ZERO };
+    let settings = Settings {
+        deadline: deadline - reserve,
+        jobs: request.threads,
+        scapegoats: request.has(Stage::Scapegoats),
+        summaries: request.has(Stage::Summaries),
+    };
+    let head_start = if request.threads == 1 { request.timeout - reserve } else { HEAD_START.min(request.timeout / 2) };
+    let (sender, receiver) = mpsc::channel();
+    let (own_sender, own_programs, own_harness) = (sender.clone(), programs.clone(), harness.clone());
+    detach(move || {
+        let found = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            let found = search(&own_programs.plain, &own_programs.elastic, &settings);
+            found.map_or_else(Finding::GaveUp, |found| confirm(&own_harness, &own_programs, &found))
+        }));
+        drop(own_sender.send(found.unwrap_or_else(|_| Finding::Bug("the search crashed".into()))));
+    });
+
+    let mut best = receiver.recv_timeout(head_start).ok();
+    if let Some(proof) = best.take_if(|finding| matches!(finding, Finding::Proof { .. })) {
+        return proof;
+    }
+    let own_programs = programs.clone();
+    detach(move || {
+        if let Some(counterexample) = hunts.then(|| Hunt::new(&own_programs.plain).thorough(deadline)).flatten() {
+            drop(sender.send(Finding::Failure(Box::new(counterexample))));
+        }
+    });
+    while let Ok(finding) = receiver.recv_timeout((deadline + GRACE / 2).saturating_duration_since(Instant::now())) {
+        match finding {
+            Finding::Proof { .. } | Finding::Failure(_) => return finding,
+            Finding::GaveUp(_) | Finding::Bug(_) => best = Some(finding),
+        }
+    }
+    best.unwrap_or(Finding::GaveUp(GaveUp { reason: crate::search::StopReason::Timeout, stuck: None }))
+}
+
+/// Has the kernel check the very bytes that will be written, against the source that they carry.
+fn confirm(harness: &Harness, programs: &Programs, found: &Found) -> Finding {
+    let program = &programs.of(found.dialect).program;
+    let bytes =
+        seal(program, &harness.options, found.dialect, harness.source.text(), &found.terms, &found.proof).encode();
+    let checked = Certificate::decode(&bytes).map_err(|error| error.to_string()).and_then(|certificate| {
+        let embedded = Harness::embedded(&certificate).map_err(|refusal| refusal.to_string())?;
+        embedded.check(&certificate).map_err(|fault| fault.to_string())?;
+        Ok(certificate)
+    });
+    match checked {
+        Ok(certificate) => Finding::Proof { certificate: Box::new(certificate), reused: false },
+        Err(reason) => Finding::Bug(format!("the kernel rejects the proof that was found: {reason}")),
+    }
+}

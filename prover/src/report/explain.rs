@@ -1,0 +1,255 @@
+//! Turns what the stages found into diagnostics, each of which says what to do next.
+
+use super::origins::Origins;
+use super::{Code, Diagnostic, FailingRun, Input, Place, Severity, Step, counted};
+use crate::search::{GaveUp, StopReason};
+use crate::witness::{Counterexample, Vacuity};
+use goatherd_checker::cli::{Flags, Harness};
+use goatherd_format::BlockId;
+use goatherd_frontend::{BlockRole, Failure, Position, Refusal, SourceMap};
+use std::cell::OnceCell;
+use std::path::Path;
+use std::time::Duration;
+
+/// How much of a long path the text shows. JSON and SARIF have all of it.
+const LONGEST_PATH: usize = 40;
+const LINE_WIDTH: usize = 100;
+
+impl From<&Position> for Place {
+    fn from(position: &Position) -> Self {
+        Place { file: position.file.to_string(), line: position.line }
+    }
+}
+
+pub fn refusal(refusal: &Refusal, path: &Path, command_line: &Flags) -> Diagnostic {
+    let mut lines = refusal.message.lines();
+    let mut diagnostic = Diagnostic::error(Code::Refused, lines.next().unwrap_or_default());
+    let rest = lines.collect::<Vec<_>>().join("\n");
+    diagnostic.notes.extend((!rest.is_empty()).then_some(rest));
+    let flags = Harness::flags(path, command_line);
+    if let Some(position) = &refusal.position {
+        diagnostic = diagnostic.label(position.into(), "");
+        if let Ok(flags) = &flags {
+            diagnostic = Origins::of(path, flags).annotate(diagnostic);
+        }
+    }
+    let Ok(flags) = flags else {
+        let known = "a harness can set -I, -D, -U, --entry, --overflow and --malloc-never-fails";
+        return if refusal.position.is_some() { diagnostic.help(known) } else { diagnostic };
+    };
+    let parts = flags.includes.iter().flat_map(|folder| folder.iter());
+    if let Some(variable) = parts.filter_map(|part| part.to_str()?.strip_prefix('$')).next() {
+        return diagnostic
+            .help(format!("a -I flag of the harness needs the environment variable {variable}, which is not set"));
+    }
+    diagnostic
+}
+
+pub fn timeout(limit: Duration) -> Diagnostic {
+    let seconds = limit.as_secs_f64();
+    Diagnostic::error(Code::Timeout, format!("no verdict within {seconds} s")).help(more_time(limit))
+}
+
+fn more_time(limit: Duration) -> String {
+    format!("allow more time, as with `--timeout {}`", (limit.as_secs() * 5).max(10))
+}
+
+pub fn bug(message: &str) -> Diagnostic {
+    Diagnostic::error(Code::Internal, format!("internal error: {message}"))
+        .note("this says nothing about the harness, and no certificate was written")
+        .help("please report it, with the output of `cc -E` on the harness")
+}
+
+/// Explains findings about the blocks of one program.
+pub struct Explainer<'a> {
+    path: &'a Path,
+    harness: &'a Harness,
+    map: &'a SourceMap,
+    origins: OnceCell<Origins>,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(path: &'a Path, harness: &'a Harness, map: &'a SourceMap) -> Self {
+        Explainer { path, harness, map, origins: OnceCell::new() }
+    }
+
+    pub fn counterexample(&self, found: &Counterexample) -> (Diagnostic, FailingRun) {
+        let arguments = found.example.arguments.iter();
+        let inputs: Vec<Input> =
+            arguments.map(|one| Input { name: one.name.clone(), value: one.value.clone() }).collect();
+        let choices = found.example.choices.iter();
+        let choices: Vec<_> =
+            choices.map(|one| super::Label { place: self.place(one.block), text: one.text.clone() }).collect();
+        let path: Vec<Step> =
+            found.path.iter().map(|step| Step { place: self.place(step.block), times: step.times }).collect();
+
+        let diagnostic =
+            Diagnostic::error(Code::Counterexample, self.failure(found.failure).map_or("a check fails", happening));
+        let mut diagnostic = self.at(diagnostic, found.failure, "fails here");
+        let given = inputs.iter().map(|input| format!("\n  {} = {}", input.name, input.value));
+        let chosen = choices.iter().map(|choice| format!("\n  at {}, {}", self.brief(&choice.place), choice.text));
+        let setting: String = given.chain(chosen).collect();
+        diagnostic.notes.extend((!setting.is_empty()).then(|| format!("in this run:{setting}")));
+        diagnostic.notes.extend((!path.is_empty()).then(|| self.path_note(&path)));
+        if choices.iter().any(|choice| choice.text.ends_with("returns NULL")) {
+            diagnostic =
+                diagnostic.help("check for NULL, or leave such runs out of the claim with `--malloc-never-fails`");
+        } else if !setting.is_empty() {
+            diagnostic =
+                diagnostic.help("fix the code, or if this input cannot occur, exclude it with `__VERIFIER_assume`");
+        }
+        (diagnostic, FailingRun { inputs, choices, path, reproducer: None })
+    }
+
+    /// Such as `lines 20, 8 (3 times), list.h:12, 9`.
+    fn path_note(&self, path: &[Step]) -> String {
+        let skipped = path.len().saturating_sub(LONGEST_PATH);
+        let mut lines = vec![format!("the path, by line:{}", if skipped > 0 { " ...," } else { "" })];
+        for Step { place, times } in &path[skipped..] {
+            let name = if Path::new(&place.file) == self.path { place.line.to_string() } else { self.brief(place) };
+            let step = if *times > 1 { format!(" {name} ({times} times),") } else { format!(" {name},") };
+            match lines.last_mut() {
+                Some(line) if line.len() + step.len() <= LINE_WIDTH => *line += &step,
+                _ => lines.push(format!(" {step}")),
+            }
+        }
+        lines.join("\n").trim_end_matches(',').to_owned()
+    }
+
+    pub fn unknown(&self, gave_up: &GaveUp, limit: Duration) -> Diagnostic {
+        let (code, limit_met) = match gave_up.reason {
+            StopReason::NoProof => (Code::NoProof, String::new()),
+            StopReason::Timeout => (Code::Timeout, format!(" within {} s", limit.as_secs_f64())),
+            StopReason::Memory => (Code::Memory, " within the memory budget".into()),
+        };
+        let failure = gave_up.stuck.as_ref().and_then(|stuck| self.failure(stuck.failure));
+        let goal = failure.map_or("that the harness is safe".into(), goal);
+        let mut diagnostic = Diagnostic::error(code, format!("could not prove{limit_met} {goal}"));
+        match &gave_up.stuck {
+            Some(stuck) => {
+                diagnostic = self.at(diagnostic, stuck.failure, "this check");
+                for &head in &stuck.loops {
+                    diagnostic = diagnostic.label(self.place(head), "it depends on this loop");
+                }
+            }
+            None => diagnostic = diagnostic.label(self.entry(), "the search did not narrow it down to one check"),
+        }
+        diagnostic = diagnostic.note("no failing input was found either, so the code may well be right");
+        diagnostic.help.extend((gave_up.reason == StopReason::Timeout).then(|| more_time(limit)));
+        diagnostic.help(hint(failure))
+    }
+
+    pub fn vacuity(&self, vacuity: &Vacuity, deny: bool) -> Vec<Diagnostic> {
+        let mut diagnostics = Vec::new();
+        if vacuity.completes.is_none() {
+            let message = format!("no run was found that reaches the end of `{}`", self.harness.options.entry);
+            let mut diagnostic = Diagnostic::warning(Code::Vacuous, message)
+                .label(self.entry(), "")
+                .note("the proof holds, but perhaps only because every run is discarded or never ends")
+                .help("look for assumptions that contradict each other, or a call of `abort` or `exit` on every path");
+            match deny {
+                true => diagnostic.severity = Severity::Error,
+                false => diagnostic = diagnostic.help("`--deny-vacuous` makes this an error"),
+            }
+            diagnostics.push(diagnostic);
+        }
+        for &block in &vacuity.unreached {
+            let diagnostic = Diagnostic::warning(Code::Unreached, "no run was found that reaches this assertion");
+            let help = "if it is meant to run, look at the assumptions and conditions before it";
+            diagnostics.push(self.at(diagnostic, block, "it may hold only because it never runs").help(help));
+        }
+        diagnostics
+    }
+
+    /// Points at a block, and at the macros and calls that lead there.
+    fn at(&self, diagnostic: Diagnostic, block: BlockId, text: &str) -> Diagnostic {
+        const DEEPEST: usize = 8;
+        let mut diagnostic = diagnostic.label(self.place(block), text);
+        let innermost = &self.map.calls[self.map.blocks[block.0 as usize].call];
+        let calls = std::iter::successors(Some(innermost), |call| Some(&self.map.calls[call.caller?]));
+        let calls: Vec<_> = calls.filter(|call| call.caller.is_some()).collect();
+        for call in calls.iter().take(DEEPEST) {
+            diagnostic = diagnostic.label((&call.position).into(), format!("in this call of `{}`", call.function));
+        }
+        if calls.len() > DEEPEST {
+            diagnostic = diagnostic.note(format!("{} not shown", counted(calls.len() - DEEPEST, "outer call")));
+        }
+        self.origins.get_or_init(|| Origins::of(self.path, &self.harness.flags)).annotate(diagnostic)
+    }
+
+    fn place(&self, block: BlockId) -> Place {
+        (&self.map.blocks[block.0 as usize].position).into()
+    }
+
+    fn entry(&self) -> Place {
+        (&self.map.calls[0].position).into()
+    }
+
+    fn brief(&self, place: &Place) -> String {
+        let file = Path::new(&place.file);
+        match file.file_name().filter(|_| file != self.path) {
+            Some(name) => format!("{}:{}", name.display(), place.line),
+            None => format!("line {}", place.line),
+        }
+    }
+
+    fn failure(&self, block: BlockId) -> Option<&'a Failure> {
+        match &self.map.blocks[block.0 as usize].role {
+            BlockRole::Fail(failure) => Some(failure),
+            _ => None,
+        }
+    }
+}
+
+/// The failure as something that happens.
+pub fn happening(failure: &Failure) -> &'static str {
+    match failure {
+        Failure::Assertion => "an assertion fails",
+        Failure::Access { write: false, .. } => "a read is invalid",
+        Failure::Access { write: true, .. } => "a write is invalid",
+        Failure::Free => "what is freed is not the start of a live heap block",
+        Failure::DivisionByZero => "a divisor is zero",
+        Failure::DivisionOverflow => "the least integer is divided by -1",
+        Failure::Shift => "a shift count is out of range",
+        Failure::UnrelatedPointers => "pointers into different objects are ordered or subtracted",
+        Failure::SignedOverflow => "signed arithmetic overflows",
+        Failure::PointerOverflow => "a pointer leaves its object",
+        Failure::Overlap => "the two sides of a copy overlap",
+        Failure::Call => "a pointer is called that is not to a function of its type",
+        Failure::Unsupported(_) => "the run leaves what Goatherd models",
+    }
+}
+
+/// The absence of the failure, as something to prove.
+fn goal(failure: &Failure) -> String {
+    let goal = match failure {
+        Failure::Assertion => "that an assertion holds",
+        Failure::Access { write: false, .. } => "that a read is valid",
+        Failure::Access { write: true, .. } => "that a write is valid",
+        Failure::Free => "that what is freed is a live heap block",
+        Failure::DivisionByZero => "that a divisor is not zero",
+        Failure::DivisionOverflow => "that a division does not overflow",
+        Failure::Shift => "that a shift count is in range",
+        Failure::UnrelatedPointers => "that two pointers are into the same object",
+        Failure::SignedOverflow => "that signed arithmetic does not overflow",
+        Failure::PointerOverflow => "that a pointer stays in its object",
+        Failure::Overlap => "that the two sides of a copy do not overlap",
+        Failure::Call => "that a called pointer is to a function of its type",
+        Failure::Unsupported(what) => return format!("that the code avoids what Goatherd does not model: {what}"),
+    };
+    goal.into()
+}
+
+fn hint(failure: Option<&Failure>) -> &'static str {
+    match failure {
+        Some(Failure::Unsupported(_)) => "access each object through the type that it was made with, or as bytes",
+        Some(Failure::SignedOverflow | Failure::DivisionOverflow | Failure::Shift | Failure::DivisionByZero) => {
+            "bound the operands with `__VERIFIER_assume`; products and bit operations of unknowns are only partly understood"
+        }
+        Some(Failure::Assertion) => {
+            "assert one property per harness, and state it with a loop that walks the data in the same order as the code"
+        }
+        Some(_) => "state what the code relies on, such as lengths and terminators, with `__VERIFIER_assume` up front",
+        None => "split the harness, so that each part has fewer loops and one property",
+    }
+}
