@@ -1,1 +1,7 @@
-//! Helpers shared by the end-to-end tests.
+//! What the end-to-end tests and the benchmark share: the built programs, the corpus and scratch folders.
+
+mod cases;
+mod programs;
+
+pub use cases::{Case, Expectation, cases_under, corpus, repository};
+pub use programs::{Run, Scratch, program};
