@@ -7,6 +7,8 @@ mod limits;
 mod lower;
 mod map;
 mod source;
+#[cfg(test)]
+mod tests;
 
 pub use goatherd_format::Options;
 pub use map::*;

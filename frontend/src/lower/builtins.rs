@@ -50,7 +50,7 @@ impl Lowerer<'_, '_> {
             ("__VERIFIER_ignore" | "abort", []) | ("exit" | "_Exit" | "_exit", [_]) => {
                 self.ignore_unless(TermId::FALSE)
             }
-            ("expect", [value, _]) => return self.convert(value.clone(), &LONG.into()).map(Some),
+
             ("free", [block]) => {
                 let block = self.address_argument(block)?;
                 self.check_freeable(block);

@@ -9,7 +9,7 @@ use super::order::{Event, Resource};
 use super::recursion::Recursion;
 use super::scopes::{Entity, Local, Scope};
 use super::statements::Jumps;
-use super::types::{Kind, Type};
+use super::types::{Kind, LONG, Type};
 use super::{Key, Lowerer, Result, key};
 use crate::memory::{DEPTH, SPAN};
 use crate::{Call, Ending, Failure, Havoc, Refusal};
@@ -99,7 +99,7 @@ impl<'a> Lowerer<'a, '_> {
         })
     }
 
-    pub(super) fn call_entry(&mut self) -> Result<Inputs> {
+    pub(super) fn call_entry(&mut self, start: BlockId) -> Result<Inputs> {
         let name = &self.options.entry;
         let found = if let Some(Entity::Global(index)) = self.look_up(name)? { Some(index) } else { None };
         let Some((index, definition)) = found.and_then(|index| Some((index, self.tables.globals[index].definition?)))
@@ -107,6 +107,7 @@ impl<'a> Lowerer<'a, '_> {
             return Err(Refusal::new(format!("no function named `{name}` is defined")));
         };
         self.here = definition.node.declarator.span.start;
+        self.start_label(start);
         let parameters = self.parameters(index, &definition.node)?;
         let typed = parameters.into_iter().map(|(formal, ty)| Some((formal.name, ty?))).collect::<Option<Vec<_>>>();
         let (arguments, inputs) =
@@ -186,11 +187,8 @@ impl<'a> Lowerer<'a, '_> {
         // The function may be one that the survey has yet to find, so what follows is surveyed too.
         let was_reachable = self.is_reachable();
         self.check(TermId::FALSE, Failure::Call);
-        if was_reachable {
-            self.start_label(join)
-        } else {
-            self.start(join)
-        }
+        self.start(join);
+        self.survey_on(was_reachable);
         Ok(result)
     }
 
@@ -213,6 +211,9 @@ impl<'a> Lowerer<'a, '_> {
         let arguments = arguments.into_iter().map(convert).collect::<Result<Vec<_>>>()?;
         let name = global.name.strip_prefix("__builtin_").unwrap_or(global.name);
         let result = match self.builtin(name, &arguments)? {
+            None if global.name == "__builtin_expect" && arguments.len() == 2 => {
+                self.convert(arguments[0].clone(), &LONG.into())?
+            }
             Some(result) => result,
             None if !name.starts_with("__") && self.library_global(name)?.is_some() => self.model(name, arguments)?,
             None if !self.is_reachable() => return self.new_variables("", &returned, Place::Value),
@@ -310,8 +311,9 @@ impl<'a> Lowerer<'a, '_> {
             let (id, ty) =
                 (Key(formal.name.as_ptr().addr()), self.parameter_type(formal.specifiers, formal.declarator)?);
             let value = self.convert(argument, &ty)?;
-            let is_frozen =
-                !self.tables.survey.assigned.contains(&id) && value.words.iter().all(|&word| self.never_changes(word));
+            let is_assigned = self.tables.survey.assigned.get(&id) != Some(&false);
+            let is_frozen = !is_assigned && value.words.iter().all(|&word| self.never_changes(word));
+            self.tables.survey.assigned.entry(id).or_default();
             if !self.lives_in_memory(id, &ty) && (is_frozen || is_recursive) {
                 let place = if is_recursive { Place::Local(id) } else { Place::Frozen(id) };
                 self.bind(formal.name, Entity::Local(Operand::new(ty, place, value.words)));

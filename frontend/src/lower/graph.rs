@@ -286,6 +286,11 @@ impl Lowerer<'_, '_> {
     pub(super) fn check_supported(&mut self, condition: TermId, what: &'static str) {
         let was_reachable = self.is_reachable();
         self.check(condition, Failure::Unsupported(what));
+        self.survey_on(was_reachable);
+    }
+
+    /// Lowers what follows as if it could be reached, provided that the code before could.
+    pub(super) fn survey_on(&mut self, was_reachable: bool) {
         if was_reachable && !self.is_reachable() {
             let rest = self.new_block();
             self.start_label(rest);

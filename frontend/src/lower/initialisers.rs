@@ -317,7 +317,7 @@ impl<'a> Lowerer<'a, '_> {
     pub(super) fn compound_literal(&mut self, literal: &'a CompoundLiteral) -> Result<Operand> {
         let (id, ty) = (key(literal), self.type_name(&literal.type_name)?);
         let initialiser = Some(Initialiser::List(&literal.initializer_list));
-        if !self.lives_in_memory(id, &ty) && !self.tables.survey.assigned.contains(&id) {
+        if !self.lives_in_memory(id, &ty) && !*self.tables.survey.assigned.entry(id).or_default() {
             let plan = self.plan(&ty, initialiser)?.0;
             let values = self.evaluate_plan(id, plan)?;
             Ok(Operand::new(ty.clone(), Place::Frozen(id), self.assemble(&ty, &values)?))

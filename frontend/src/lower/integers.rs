@@ -113,7 +113,7 @@ impl Lowerer<'_, '_> {
         let is_linear = [left, right].iter().any(|factor| self.terms.as_constant(factor.term).is_some());
         if is_linear && !integer.signed && range.1 >> 100 != 0 {
             // Only the residue counts, and this keeps coefficients within 128 bits.
-            let product = self.terms.multiply(self.residue(left.term), self.residue(right.term));
+            let product = self.residue(self.terms.multiply(self.residue(left.term), self.residue(right.term)));
             return self.int(self.terms.modulo(product, 1 << 64), integer.range());
         }
         let product = self.terms.multiply(left.term, right.term);

@@ -31,7 +31,7 @@ pub(crate) use literals::unescape;
 use crate::source::Unit;
 use crate::{Lowered, Options, Refusal, SourceMap, limits};
 use algebra::Algebra;
-use goatherd_format::{Dialect, Program, Symbol};
+use goatherd_format::{Dialect, Program, Symbol, TermId};
 use lang_c::span::Span;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -50,8 +50,8 @@ fn key<T>(node: &T) -> Key {
 struct Survey {
     /// Variables whose address is taken.
     in_memory: BTreeSet<Key>,
-    /// Parameters and compound literals that are assigned.
-    assigned: BTreeSet<Key>,
+    /// For a parameter or a compound literal: whether it is assigned.
+    assigned: BTreeMap<Key, bool>,
     /// Variables that their own initialiser reads.
     read_early: BTreeSet<Key>,
     /// For an operand that may be skipped: whether it needs neither checks nor effects.
@@ -158,14 +158,14 @@ impl<'a, 't> Lowerer<'a, 't> {
 
     fn run(mut self) -> Result<Lowered> {
         let (entry, body) = (self.new_block(), self.new_block());
-        self.start_label(body);
-        let inputs = self.call_entry()?;
+        let inputs = self.call_entry(body)?;
         self.start_label(entry);
         self.describe_objects(&inputs)?;
         self.jump_unordered(body);
         self.within_limits()?;
         let (blocks, infos) = self.graph.finish();
         let inputs::Inputs { parameters, arrays, .. } = inputs;
+        self.objects.facts.retain(|&fact| fact != TermId::TRUE);
         let program =
             Program { terms: self.terms.finish(), arities: self.graph.arities, init: self.objects.facts, blocks };
         let map = SourceMap {

@@ -206,8 +206,9 @@ impl Lowerer<'_, '_> {
         match target.place {
             Place::Value | Place::Copy => return self.refuse("this cannot be assigned"),
             _ if target.ty.is_const => return self.refuse("a constant is assigned"),
-            Place::Frozen(id) => drop(self.tables.survey.assigned.insert(id)),
-            Place::Local(_) | Place::Static(_) => {
+            // A frozen target changes the survey, so that the pass will not count.
+            Place::Frozen(id) | Place::Local(id) | Place::Static(id) => {
+                self.tables.survey.assigned.entry(id).and_modify(|is_assigned| *is_assigned = true);
                 self.assign_all(&self.variables_of(target), &value.words);
                 self.note_variables(target, true);
                 value.words.clone_from(&target.words);

@@ -103,8 +103,10 @@ impl Lowerer<'_, '_> {
     }
 
     fn with_events(&mut self, index: usize, lower: Lower<Self>) -> Result<(Operand, Vec<Event>)> {
-        let kept = self.events.len();
+        let (kept, was_reachable) = (self.events.len(), self.is_reachable());
         let operand = lower(self, index)?;
+        // In another order, the others run even if this one never returns.
+        self.survey_on(was_reachable);
         self.tables.steps += (self.events.len() - kept) / 16;
         Ok((operand, self.events.split_off(kept)))
     }

@@ -95,7 +95,7 @@ fn declaration<'a>(tokens: &[Token<'a>], start: usize, typedefs: &mut HashSet<&'
         match word {
             ";" if !old_style => break,
             "{" if !initialiser => body = Some(index),
-            "=" => initialiser = true,
+            "=" | "_Static_assert" => initialiser = true,
             "," if !old_style => (named, initialiser) = (false, false),
             "typedef" => is_typedef = true,
             "(" if named && !initialiser => {

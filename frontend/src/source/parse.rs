@@ -120,16 +120,11 @@ impl<'a> Rewriter<'_, 'a> {
         if self.unit.lines.last_key_value().is_none_or(|(_, last)| last != position) {
             self.unit.lines.insert(self.out.len(), position.clone());
         }
-        let is_label = is_asm(word) && self.outer.is_empty();
-        if is_label && matches!(self.previous[0], "" | ";" | "}") {
-            return Err("inline assembly is not supported".into());
-        } else if (is_attribute(word) || is_label) && next == "(" {
+        if is_asm(word) && self.outer.is_empty() {
+            return Err("inline assembly, or an assembler name, is not supported".into());
+        } else if is_attribute(word) && next == "(" {
             let end = skip(self.tokens, index + 1);
-            if is_label {
-                self.problem(index, "an assembler name")
-            } else {
-                self.attributes(index + 3, end)
-            }
+            self.attributes(index + 3, end);
             self.out.push(' ');
             return Ok(end);
         }
