@@ -149,9 +149,13 @@ impl Search<'_, '_> {
         layouts.sort_unstable();
         layouts.dedup();
         let terms = &mut self.executor.terms;
+        let first = terms.constant(1 - memory::SPAN);
+        let is_input = within(terms, first, object, TermId::ZERO);
+        if !symbols_of(terms, &self.executor.program.init).contains(&memory::LAYOUT) {
+            return layouts.first().map(|_| is_input).into_iter().collect();
+        }
         let node = |layout: usize| {
-            let first = terms.constant(1 - memory::SPAN);
-            let mut conjuncts = vec![within(terms, first, object, TermId::ZERO)];
+            let mut conjuncts = vec![is_input];
             for (map, value) in [(memory::LAYOUT, layout as i128), (memory::END, self.map.layouts[layout].size)] {
                 let (found, value) = (terms.apply(map, &[object]), terms.constant(value));
                 conjuncts.push(terms.equal(found, value));
