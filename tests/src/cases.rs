@@ -1,5 +1,8 @@
 //! The labelled cases of the corpus.
 
+use goatherd_checker::cli::{Flags, Harness};
+use goatherd_format::Dialect;
+use goatherd_frontend::Lowered;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -24,6 +27,13 @@ impl Case {
     /// Such as `lists/append.c`.
     pub fn name(&self) -> String {
         self.path.strip_prefix(repository().join("corpus")).unwrap_or(&self.path).display().to_string()
+    }
+
+    /// `None` if the front end refuses it.
+    pub fn lowered(&self, dialect: Dialect) -> Option<(Harness, Lowered)> {
+        let harness = Harness::read(&self.path, &Flags::default()).ok()?;
+        let lowered = harness.lower(dialect).ok()?;
+        Some((harness, lowered))
     }
 
     fn read(path: &Path) -> Case {

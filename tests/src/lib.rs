@@ -2,6 +2,8 @@
 
 mod cases;
 mod programs;
+mod seeds;
 
 pub use cases::{Case, Expectation, cases_under, corpus, repository};
 pub use programs::{Run, Scratch, program};
+pub use seeds::seeds;

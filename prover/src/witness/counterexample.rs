@@ -5,10 +5,11 @@ use super::findings::{Example, PathStep};
 use super::scenario::Scenario;
 use super::shrink::shrink;
 use super::{render, reproducer};
-use crate::interpreter::{BadAccess, Demand, Draw, End, Input, Interpreter, Run, Shapes};
+use crate::interpreter::{BadAccess, Demand, Draw, End, Input, Interpreter, Origin, Run, Shapes};
+use crate::symbolic::symbols_of;
 use goatherd_format::{BlockId, Symbol};
-use goatherd_frontend::{Lowered, Options, Source};
-use std::collections::BTreeMap;
+use goatherd_frontend::{BlockRole, Ending, Lowered, Options, Source};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// A valid input on which the interpreter reached a failure that is not an unsupported one.
 #[derive(Clone, Debug)]
@@ -35,7 +36,7 @@ impl Counterexample {
         let run = interpreter.run(&scenario.input, &mut scenario.oracle(), fuel);
         let (End::Fail(failure), true) = (run.end, run.end == find.end) else { return None };
         interpreter.check_init(&scenario.input).ok()?;
-        let accidents = accidents(interpreter, &scenario, run.end, fuel);
+        let accidents = accidents(lowered, interpreter, &scenario, fuel);
         let shapes = interpreter.shapes().clone();
         let example = render::example(lowered, &shapes, &scenario.input, &run.draws, &accidents);
         let path = path(lowered, &run, failure);
@@ -60,21 +61,41 @@ impl Counterexample {
     }
 }
 
-/// Tries other values for each source that a user has no say in.
-fn accidents(interpreter: &mut Interpreter<'_>, scenario: &Scenario, end: End, fuel: u64) -> Vec<Symbol> {
-    const MAX_SOURCES: usize = 40;
+/// A source that a user has no say in matters if a branch tested it, or if other values change the outcome.
+fn accidents(lowered: &Lowered, interpreter: &mut Interpreter<'_>, scenario: &Scenario, fuel: u64) -> Vec<Symbol> {
+    /// Any further sources are taken to matter.
+    const MAX_TRIED: usize = 40;
     let is_accidental = |demand| matches!(demand, Demand::Garbage(_) | Demand::WildPointer | Demand::Order);
     let sources = scenario.answers.iter().filter(|(_, answers)| answers.iter().any(|answer| is_accidental(answer.0)));
-    let mut matters = |source: Symbol| {
+    let sources: Vec<Symbol> = sources.map(|(&source, _)| source).collect();
+    if sources.is_empty() {
+        return sources;
+    }
+    let run = interpreter.trace(&scenario.input, &mut scenario.oracle(), fuel.saturating_mul(10));
+    let mut tested = BTreeSet::new();
+    if let Some(shadow) = run.shadow.filter(|shadow| shadow.terms.fault().is_none()) {
+        let is_range_check =
+            |block: BlockId| lowered.map.blocks[block.0 as usize].role == BlockRole::Stop(Ending::Impossible);
+        let conditions =
+            shadow.conditions.iter().filter(|condition| !condition.alternative.is_some_and(is_range_check));
+        let formulas: Vec<_> = conditions.map(|condition| condition.formula).collect();
+        for symbol in symbols_of(&shadow.terms, &formulas) {
+            if let Origin::Draw(draw) = shadow.unknowns[symbol.0 as usize].origin {
+                tested.insert(run.draws[draw].source);
+            }
+        }
+    }
+    let mut changes_outcome = |source: Symbol| {
         [0, 1, -2, 90].into_iter().any(|other| {
             let mut changed = scenario.clone();
             changed.answers.entry(source).or_default().iter_mut().for_each(|answer| answer.1 = other);
-            changed.answers != scenario.answers
-                && interpreter.run(&changed.input, &mut changed.oracle(), fuel).end != end
+            interpreter.run(&changed.input, &mut changed.oracle(), fuel).end != run.end
         })
     };
-    let sources = sources.map(|(&source, _)| source).enumerate();
-    sources.filter(|&(number, source)| number >= MAX_SOURCES || matters(source)).map(|(_, source)| source).collect()
+    let matters = |&(number, source): &(usize, Symbol)| {
+        tested.contains(&source) || number >= MAX_TRIED || changes_outcome(source)
+    };
+    sources.into_iter().enumerate().filter(matters).map(|(_, source)| source).collect()
 }
 
 fn path(lowered: &Lowered, run: &Run, failure: BlockId) -> Vec<PathStep> {

@@ -4,6 +4,7 @@
 use super::generate::generate;
 use super::mutate::Mutator;
 use super::scenario::Scenario;
+use super::shrink::oddness;
 use super::steer::Steering;
 use super::theme::{Constants, Theme, below, percent, pick};
 use crate::interpreter::{Draw, End, Input, Interpreter, Run};
@@ -13,7 +14,7 @@ use goatherd_frontend::{BlockRole, Ending, Failure, Lowered};
 use std::collections::VecDeque;
 use std::time::Instant;
 
-/// The fuel of a run that is given all the time it may need: a second or two.
+/// The fuel of a run that is given all the time it may need: a few seconds.
 const MOST_FUEL: u64 = 300_000_000;
 /// What one item of a long input is expected to cost.
 const WORK_PER_ITEM: u64 = 400;
@@ -253,7 +254,7 @@ impl<'p> Explorer<'p> {
             }
             Some(BlockRole::Stop(Ending::Returned)) => {
                 // A good example does much with little.
-                let merit = 4 * run.route.len() as i64 - (scenario.size() as i64).pow(2) / 8;
+                let merit = 4 * run.route.len() as i64 - (scenario.size() as i64).pow(2) / 8 - self.digits(&scenario);
                 if self.completion.as_ref().is_none_or(|best| merit > best.merit) {
                     self.completion = Some(Completion { input: scenario.input.clone(), draws: run.draws, merit });
                 }
@@ -266,6 +267,11 @@ impl<'p> Explorer<'p> {
             }
             self.pool.push(scenario);
         }
+    }
+
+    fn digits(&self, scenario: &Scenario) -> i64 {
+        let slots = if scenario.size() < 100 { scenario.slots(self.interpreter.shapes()) } else { Vec::new() };
+        slots.iter().map(|&(slot, integer)| i64::from((1 + oddness(integer, scenario.get(slot))).ilog2())).sum()
     }
 
     fn note_visits(&mut self, run: &Run) -> bool {

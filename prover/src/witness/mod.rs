@@ -26,8 +26,8 @@ use goatherd_frontend::{BlockRole, Lowered, Position};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-/// The total work after each round, in the interpreter's units, of which it does about 200 million in a second.
-const ROUNDS: [u64; 6] = [600_000, 3_000_000, 12_000_000, 48_000_000, 200_000_000, 800_000_000];
+/// The total work after each round, in the interpreter's units, of which it does about 100 million in a second.
+const ROUNDS: [u64; 6] = [400_000, 2_000_000, 8_000_000, 32_000_000, 120_000_000, 400_000_000];
 /// The round after which a run that was cut short is finished.
 const LONG_RUN_ROUND: usize = 1;
 /// The number of rounds after which an assertion is reported as not reached.

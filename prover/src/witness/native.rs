@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 /// These fail even if the harness defines them.
 const FAILING: [&str; 4] = ["__VERIFIER_fail", "reach_error", "__VERIFIER_error", "__assert_fail"];
 const ALLOCATING: [&str; 4] = ["malloc", "calloc", "realloc", "strdup"];
-const NONDET: [(&str, &str); 10] = [
+const NONDET: [(&str, &str); 13] = [
     ("bool", "_Bool"),
     ("char", "char"),
     ("uchar", "unsigned char"),
@@ -16,6 +16,9 @@ const NONDET: [(&str, &str); 10] = [
     ("uint", "unsigned"),
     ("long", "long"),
     ("ulong", "unsigned long"),
+    ("unsigned", "unsigned"),
+    ("longlong", "long long"),
+    ("ulonglong", "unsigned long long"),
     ("size_t", "unsigned long"),
 ];
 
@@ -54,9 +57,10 @@ impl NativeHarness {
             macros.len() > before
         };
         define(&FAILING, "(...) goatherd_fail(__FILE__, __LINE__)");
-        define(&["__VERIFIER_ignore", "abort", "exit"], "(...) goatherd_ignore()");
+        define(&["__VERIFIER_ignore", "abort", "exit", "_Exit", "_exit"], "(...) goatherd_ignore()");
         define(&["__VERIFIER_assert", "assert"], "(...) ((__VA_ARGS__) ? (void)0 : goatherd_fail(__FILE__, __LINE__))");
         define(&["__VERIFIER_assume"], "(...) ((__VA_ARGS__) ? (void)0 : goatherd_ignore())");
+        define(&["alloca"], " __builtin_alloca");
         define(&["free"], " goatherd_free");
         let allocates = define(&ALLOCATING, " goatherd_NAME");
         let is_used = |(suffix, spelling): &(&str, &str)| {

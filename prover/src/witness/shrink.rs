@@ -7,8 +7,8 @@ use goatherd_format::Symbol;
 use goatherd_frontend::Integer;
 use std::collections::BTreeMap;
 
-/// The work for one counterexample: about a fifth of a second.
-const ALLOWANCE: u64 = 40_000_000;
+/// The work for one counterexample: about a third of a second.
+const ALLOWANCE: u64 = 30_000_000;
 
 struct Shrinker<'a, 'p> {
     interpreter: &'a mut Interpreter<'p>,
@@ -164,20 +164,31 @@ impl Shrinker<'_, '_> {
 
     /// First all numbers that are equal, which may have to stay so, and then each on its own.
     fn simplify_numbers(&mut self) {
-        let slots = self.best.slots(&self.shapes);
+        let (slots, edits) = (self.best.slots(&self.shapes), self.edits);
         let mut by_type: BTreeMap<Integer, Vec<Slot>> = BTreeMap::new();
-        let mut by_value: BTreeMap<i128, (Vec<Slot>, Integer)> = BTreeMap::new();
+        let mut by_value: BTreeMap<(i128, Integer), Vec<Slot>> = BTreeMap::new();
         for &(slot, integer) in slots.iter().filter(|&&(slot, _)| self.best.get(slot) != 0) {
             by_type.entry(integer).or_default().push(slot);
-            by_value.entry(self.best.get(slot)).or_insert((Vec::new(), integer)).0.push(slot);
+            by_value.entry((self.best.get(slot), integer)).or_default().push(slot);
         }
         for (integer, group) in by_type.into_iter().filter(|(_, group)| group.len() > 8) {
-            if plain_values(integer).into_iter().any(|value| self.assign(&group, value)) {
-                return;
-            }
+            plain_values(integer).iter().any(|&value| self.assign(&group, integer, value));
         }
-        for (group, integer) in by_value.into_values().filter(|(group, _)| group.len() > 1) {
+        // The groups are stale once a whole type has changed.
+        if self.edits > edits {
+            return;
+        }
+        for ((_, integer), group) in by_value.into_iter().filter(|(_, group)| group.len() > 1) {
             self.simplify(&group, integer);
+        }
+        // Numbers of different types can be tied too, as a character is to the `int` that a search is given.
+        for &(slot, integer) in slots.iter().take(4) {
+            let low_byte = |slot| self.value(slot).map(|value| value as u8);
+            let tied: Vec<Slot> =
+                slots.iter().map(|other| other.0).filter(|&other| low_byte(other) == low_byte(slot)).collect();
+            if tied.len() > 1 && low_byte(slot) != Some(0) {
+                self.assign(&tied, integer, 0);
+            }
         }
         // In a long input, one number that differs from its neighbours is no simpler.
         for &(slot, integer) in slots.iter().take(if slots.len() > 64 { 4 } else { 64 }) {
@@ -185,10 +196,10 @@ impl Shrinker<'_, '_> {
         }
     }
 
-    fn assign(&mut self, slots: &[Slot], value: i128) -> bool {
-        let plainer = |old: i128| old != value && (value == 0 || old != 0);
-        slots.iter().any(|&slot| self.value(slot).is_some_and(plainer))
-            && slots.iter().all(|&slot| self.value(slot).is_some())
+    /// Only if that is plainer on the whole, so that edits cannot undo each other.
+    fn assign(&mut self, slots: &[Slot], integer: Integer, value: i128) -> bool {
+        let old: Option<i128> = slots.iter().map(|&slot| Some(oddness(integer, self.value(slot)?))).sum();
+        old.is_some_and(|old| oddness(integer, value) * (slots.len() as i128) < old)
             && self.attempt(|scenario| slots.iter().for_each(|&slot| scenario.set(slot, value)))
     }
 
@@ -202,24 +213,29 @@ impl Shrinker<'_, '_> {
 
     fn simplify(&mut self, slots: &[Slot], integer: Integer) {
         let Some(mut value) = self.value(slots[0]) else { return };
-        if plain_values(integer).into_iter().any(|plain| plain == value || self.assign(slots, plain)) {
+        if plain_values(integer).iter().any(|&plain| plain == value || self.assign(slots, integer, plain)) {
             return;
         }
         let printable = integer.bits == 8 && (32..127).contains(&value);
         let mut refused = if printable && integer.signed { value } else { 0 };
         while (value - refused).abs() > 1 {
             let middle = refused + (value - refused) / 2;
-            *if self.assign(slots, middle) { &mut value } else { &mut refused } = middle;
+            *if self.assign(slots, integer, middle) { &mut value } else { &mut refused } = middle;
         }
     }
 }
 
+/// How much a number distracts a reader.
+pub fn oddness(integer: Integer, value: i128) -> i128 {
+    plain_values(integer).iter().position(|&plain| plain == value).map_or(4 + value.abs(), |place| place as i128)
+}
+
 /// The plainest first.
-fn plain_values(integer: Integer) -> Vec<i128> {
+fn plain_values(integer: Integer) -> &'static [i128] {
     match integer {
-        Integer { bits: 1, .. } => vec![0, 1],
-        Integer { bits: 8, signed: true } => vec![0, b'a'.into(), b'b'.into(), b'c'.into()],
-        Integer { signed: true, .. } => vec![0, 1, 2, -1],
-        _ => vec![0, 1, 2],
+        Integer { bits: 1, .. } => &[0, 1],
+        Integer { bits: 8, signed: true } => &[0, b'a' as i128, b'b' as i128, b'c' as i128],
+        Integer { signed: true, .. } => &[0, 1, 2, -1],
+        _ => &[0, 1, 2],
     }
 }

@@ -2,7 +2,10 @@
 
 mod check;
 mod corpus;
+mod differential;
 mod examples;
 mod folders;
+mod mutation;
 mod prove;
 mod samples;
+mod witnesses;

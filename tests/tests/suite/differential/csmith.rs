@@ -1,0 +1,43 @@
+//! Programs from csmith, within the subset of C that is lowered.
+
+use super::compare::Subject;
+use goatherd_frontend::{Options, Preprocessor};
+use std::path::Path;
+use std::process::Command;
+
+const OPTIONS: &str = "--no-argc --concise --no-bitfields --no-unions --no-volatiles --no-volatile-pointers \
+    --no-packed-struct --max-funcs 3 --max-block-depth 3 --max-block-size 3 --max-expr-complexity 4 --max-array-dim 2 \
+    --max-array-len-per-dim 4 --max-struct-fields 4";
+
+/// Takes the place of csmith's own, to observe each global instead of a checksum of them all.
+const HEADER: &str = "#include <limits.h>
+#include <stdint.h>
+#define STATIC static
+#define FUNC_NAME(name) (safe_##name)
+#define UNDEFINED(value) (value)
+#define LOG_EXEC
+#define LOG_INDEX
+#include <csmith/safe_math.h>
+#define transparent_crc(value, name, flag) observe(value)
+#define printf(...) (void)0
+#define platform_main_begin()
+#define platform_main_end(checksum, flag)
+#define crc32_gentab()
+#define main test
+";
+
+pub fn is_installed() -> bool {
+    Path::new("/usr/include/csmith/safe_math.h").exists() && Command::new("csmith").arg("--version").output().is_ok()
+}
+
+pub fn subject(folder: &Path, seed: u64) -> Subject {
+    let mut csmith = Command::new("csmith");
+    csmith.args(OPTIONS.split_whitespace()).args(["--seed", &seed.to_string(), "--output", "random.c"]);
+    assert!(csmith.current_dir(folder).status().unwrap().success());
+    std::fs::write(folder.join("csmith.h"), HEADER).unwrap();
+    let source = Preprocessor::default()
+        .read(&folder.join("random.c"), "test")
+        .unwrap_or_else(|error| panic!("{seed}: {error}"));
+    let options = Options { overflow: seed % 2 == 1, ..Options::default() };
+    Subject { name: format!("csmith-{seed}"), text: source.text().into(), options, runs: vec![Vec::new()] }
+}
