@@ -27,7 +27,10 @@ const HEADER: &str = "#include <limits.h>
 ";
 
 pub fn is_installed() -> bool {
-    Path::new("/usr/include/csmith/safe_math.h").exists() && Command::new("csmith").arg("--version").output().is_ok()
+    // csmith leaves a file in the folder where it runs.
+    let folder = tempfile::tempdir().unwrap();
+    let runs = Command::new("csmith").arg("--version").current_dir(&folder).output().is_ok();
+    runs && Path::new("/usr/include/csmith/safe_math.h").exists()
 }
 
 pub fn subject(folder: &Path, seed: u64) -> Subject {
