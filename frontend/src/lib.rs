@@ -54,7 +54,7 @@ pub struct Lowered {
 
 /// Gives the program that is safe only if the harness is.
 pub fn lower(source: &Source, options: &Options, dialect: Dialect) -> Result<Lowered, Refusal> {
-    on_large_stack(|| lower::lower(source.unit(), options, dialect))
+    on_large_stack(|| lower::lower(&source.unit, options, dialect))
 }
 
 /// Parsing and lowering recurse as deeply as the limits allow, so they do not use the caller's stack.

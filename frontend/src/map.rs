@@ -23,7 +23,7 @@ pub struct SourceMap {
 }
 
 /// A line of a source file. Code from a macro is on the line that uses it, and a library model on the line of its call.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     pub file: Arc<str>,
     pub line: u32,

@@ -33,14 +33,16 @@ macro_rules! binary {
     )*};
 }
 
-impl Algebra {
-    binary!(add, subtract, less, less_equal, equal, differ, implies);
-
-    pub fn new() -> Self {
+impl Default for Algebra {
+    fn default() -> Self {
         let mut terms = Terms::default();
         terms.limit_work(limits::TERM_WORK);
         Algebra(RefCell::new(terms))
     }
+}
+
+impl Algebra {
+    binary!(add, subtract, less, less_equal, equal, differ, implies);
 
     pub fn finish(self) -> Terms {
         let mut terms = self.0.into_inner();
@@ -138,10 +140,10 @@ impl Algebra {
         self.ite(condition, value, self.with(|terms| terms.map(map, arity)))
     }
 
-    pub fn mentions(&self, term: TermId, symbol: Symbol) -> bool {
+    pub fn mentions(&self, term: TermId, wanted: impl Fn(Symbol) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![term], HashSet::new());
         while let Some(node) = pending.pop().map(|term| self.node(term)) {
-            if matches!(node, Node::Apply(applied, _) if applied == symbol) {
+            if matches!(node, Node::Apply(applied, _) if wanted(applied)) {
                 return true;
             }
             pending.extend(node.children().into_iter().filter(|&child| seen.insert(child)));

@@ -1,13 +1,9 @@
 //! Accesses that do not fit the cells of their object, taken apart into bytes.
 //!
-//! A byte lies in the integer cell of 2, 4 or 8 bytes that covers it, least significant first. Any other byte, padding
+//! A byte lies in the integer cell of 2, 4 or 8 bytes that covers it, least significant first; every cell is aligned to its size. Any other byte, padding
 //! included, lies in the map of single bytes. Only a cell's value modulo its width counts here, so no range is assumed.
 
-use super::Lowerer;
-use super::integers::Int;
-use super::memory::Pointer;
-use crate::Integer;
-use goatherd_format::TermId;
+use super::*;
 
 /// Where a byte would lie in a cell of one size.
 struct Cover {
@@ -18,17 +14,18 @@ struct Cover {
     exists: TermId,
 }
 
-impl Lowerer<'_, '_> {
+impl Lowerer<'_> {
     /// The cells that a byte may lie in, of which exactly one exists.
     fn covers(&mut self, at: Pointer) -> Vec<Cover> {
-        self.tables.survey.bytewise = true;
+        self.survey.bytewise = true;
         let offset = self.terms.subtract(at.offset, self.start_of(at.object));
         let mut covers: Vec<Cover> = Vec::new();
         for bytes in [8, 4, 2, 1] {
             let index = self.terms.modulo(offset, bytes);
             let cell = self.advance(at, self.terms.subtract(0, index));
             if bytes == 8 {
-                self.check_has_bytes(cell);
+                let is_pointer = self.pointer_lies_at(cell);
+                self.check_supported(self.terms.not(is_pointer), "an access to the bytes of a pointer");
             }
             let in_wider = self.terms.any(&covers.iter().map(|cover| cover.exists).collect::<Vec<_>>());
             let exists = if bytes == 1 { self.terms.not(in_wider) } else { self.integer_lies_at(cell, bytes, None) };
@@ -36,15 +33,6 @@ impl Lowerer<'_, '_> {
             covers.extend((exists != TermId::FALSE).then_some(Cover { cell, unsigned, index, exists }));
         }
         covers
-    }
-
-    fn check_has_bytes(&mut self, aligned: Pointer) {
-        let all = self.tables.survey.layouts.iter().copied();
-        let packed: Vec<usize> = all.filter(|&layout| !self.tables.layouts.is_aligned(layout)).collect();
-        let is_packed = self.has_layout(aligned.object, &packed);
-        self.check_supported(self.terms.not(is_packed), "an access to the bytes of a packed struct");
-        let is_pointer = self.pointer_lies_at(aligned);
-        self.check_supported(self.terms.not(is_pointer), "an access to the bytes of a pointer");
     }
 
     fn byte_of(&self, value: TermId, index: i128) -> TermId {
@@ -55,7 +43,7 @@ impl Lowerer<'_, '_> {
         self.terms.table(cover.index, &Vec::from_iter((0..cover.unsigned.bytes()).map(|index| (index, value(index)))))
     }
 
-    pub(super) fn read_bytes(&mut self, from: Pointer, integer: Integer) -> TermId {
+    pub fn read_bytes(&mut self, from: Pointer, integer: Integer) -> TermId {
         let mut total = TermId::ZERO;
         for position in 0..integer.bytes() {
             let mut byte = None;
@@ -70,7 +58,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// Neither `to` nor `value` may mention a map of integers.
-    pub(super) fn write_bytes(&mut self, to: Pointer, bytes: i128, value: TermId) {
+    pub fn write_bytes(&mut self, to: Pointer, bytes: i128, value: TermId) {
         for position in 0..bytes {
             let byte = self.byte_of(value, position);
             for cover in self.covers(self.advance(to, position)) {

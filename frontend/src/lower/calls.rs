@@ -1,22 +1,8 @@
 //! Calls, which are inlined.
 
-use super::builtins::always_fails;
-use super::declarations::{declared_name, derivations};
-use super::inputs::Inputs;
-use super::objects::first_number;
-use super::operands::{Operand, Place};
-use super::order::{Event, Resource};
-use super::recursion::Recursion;
-use super::scopes::{Entity, Local, Scope};
-use super::statements::Jumps;
-use super::types::{Kind, LONG, Type};
-use super::{Key, Lowerer, Result, key};
-use crate::memory::{DEPTH, SPAN};
-use crate::{Call, Ending, Failure, Havoc, Refusal};
-use goatherd_format::{BlockId, Node as Term, TermId};
-use lang_c::ast::*;
-use lang_c::span::Node;
-use std::collections::BTreeSet;
+use super::*;
+
+pub type Code<'a> = &'a FunctionDefinition;
 
 /// One inlined call, or else the file.
 #[derive(Default)]
@@ -43,116 +29,82 @@ pub struct Frame<'a> {
     pub recursion: Option<Recursion>,
 }
 
-/// A parameter of a definition. An old-style one with no declaration is an `int`.
-struct Formal<'a> {
-    name: &'a str,
-    specifiers: &'a [Node<DeclarationSpecifier>],
-    declarator: Option<&'a Node<Declarator>>,
+/// The name and the declaration of each parameter of a definition.
+fn formals(definition: Code<'_>) -> Vec<(&str, &ParameterDeclaration)> {
+    let Some(DerivedDeclarator::Function(function)) = derivations(&definition.declarator.node).pop() else {
+        return Vec::new();
+    };
+    function.node.parameters.iter().map(|parameter| (parameter_name(&parameter.node), &parameter.node)).collect()
 }
 
-fn formals(definition: &FunctionDefinition) -> Vec<Formal<'_>> {
-    match derivations(&definition.declarator.node).pop() {
-        Some(DerivedDeclarator::Function(function)) => {
-            let formals = function.node.parameters.iter().map(|parameter| {
-                let declarator = parameter.node.declarator.as_ref();
-                let name = declarator.map_or("", |declarator| declared_name(&declarator.node));
-                Formal { name, specifiers: &parameter.node.specifiers, declarator }
-            });
-            formals.collect()
+impl<'a> Lowerer<'a> {
+    pub fn frames(&self) -> impl Iterator<Item = &Frame<'a>> {
+        self.callers.iter().chain([&self.frame])
+    }
+
+    fn signature(&self, function: &Type) -> Result<(Type, Option<Rc<[Type]>>)> {
+        match &function.kind {
+            Kind::Function(result, parameters) => Ok((Type::clone(result), parameters.clone())),
+            _ => self.refuse("a function is needed here"),
         }
-        Some(DerivedDeclarator::KRFunction(names)) => {
-            let formals = names.iter().map(|name| {
-                let all = definition.declarations.iter().map(|declaration| &declaration.node);
-                let mut declared =
-                    all.flat_map(|all| all.declarators.iter().map(|one| (&all.specifiers[..], &one.node.declarator)));
-                let found = declared.find(|(_, declarator)| declared_name(&declarator.node) == name.node.name);
-                Formal {
-                    name: &name.node.name,
-                    specifiers: found.map_or(&[], |found| found.0),
-                    declarator: found.map(|found| found.1),
-                }
-            });
-            formals.collect()
-        }
-        _ => Vec::new(),
-    }
-}
-
-impl<'a> Lowerer<'a, '_> {
-    pub(super) fn signature(&self, function: &Type) -> Result<(Type, Option<Vec<Type>>)> {
-        let Kind::Function(result, parameters) = &function.kind else {
-            return self.refuse("a function is needed here");
-        };
-        Ok((Type::clone(result), parameters.as_deref().map(<[Type]>::to_vec)))
     }
 
-    /// The parameters of a definition, with the types that a caller sees.
-    fn parameters(
-        &self,
-        function: usize,
-        definition: &'a FunctionDefinition,
-    ) -> Result<Vec<(Formal<'a>, Option<Type>)>> {
-        let formals = formals(definition).into_iter();
-        Ok(match self.signature(&self.tables.globals[function].ty)?.1 {
-            Some(types) => formals.zip(types.into_iter().map(Some)).collect(),
-            None => formals.map(|formal| (formal, None)).collect(),
-        })
+    /// The names of a definition's parameters, with the types that a caller sees.
+    pub fn parameters(&self, function: usize) -> Result<Vec<(&'a str, Type)>> {
+        let Global { ty, definition, .. } = &self.globals[function];
+        let names = definition.iter().flat_map(|definition| formals(definition)).map(|(name, _)| name);
+        Ok(names.zip(self.signature(ty)?.1.unwrap_or_default().to_vec()).collect())
     }
 
-    pub(super) fn call_entry(&mut self, start: BlockId) -> Result<Inputs> {
+    pub fn call_entry(&mut self, start: BlockId) -> Result<Inputs> {
         let name = &self.options.entry;
         let found = if let Some(Entity::Global(index)) = self.look_up(name)? { Some(index) } else { None };
-        let Some((index, definition)) = found.and_then(|index| Some((index, self.tables.globals[index].definition?)))
-        else {
-            return Err(Refusal::new(format!("no function named `{name}` is defined")));
-        };
-        self.here = definition.node.declarator.span.start;
+        let defined = found.and_then(|index| Some((index, self.globals[index].definition?)));
+        let (index, definition) =
+            defined.ok_or_else(|| Refusal::new(format!("no function named `{name}` is defined")))?;
+        self.here = definition.declarator.span.start;
         self.start_label(start);
-        let parameters = self.parameters(index, &definition.node)?;
-        let typed = parameters.into_iter().map(|(formal, ty)| Some((formal.name, ty?))).collect::<Option<Vec<_>>>();
-        let (arguments, inputs) =
-            self.inputs(&typed.map_or_else(|| self.unsupported("an entry with old-style parameters"), Ok)?)?;
-        self.input_variables = self.graph.variables.len();
+        let (arguments, inputs) = self.inputs(&self.parameters(index)?)?;
+        self.graph.input_variables = self.graph.variables.len();
         self.invoke(index, arguments, false)?;
         self.assume(TermId::FALSE, Ending::Returned);
         Ok(inputs)
     }
 
-    pub(super) fn call(&mut self, call: &'a CallExpression) -> Result<Operand> {
-        let direct = match &call.callee.node {
-            Expression::Identifier(name) => match self.look_up(&name.node.name) {
-                Err(_) if always_fails(&name.node.name) => return Ok(self.fail()),
-                Ok(None) => Some(self.implicit_function(&name.node.name)?),
-                Ok(Some(Entity::Global(index))) => self.tables.globals[index].ty.is_function().then_some(index),
-                other => other.map(|_| None)?,
-            },
+    pub fn call(&mut self, call: &'a CallExpression) -> Result<Operand> {
+        let name = identifier(&call.callee).unwrap_or_default();
+        let direct = match self.look_up(name) {
+            Ok(Some(Entity::Local(_))) => None,
+            _ if always_fails(name) => return self.fail(&Type::default()),
+            Ok(None) if !name.is_empty() => Some(self.implicit_function(name)?),
+            Ok(Some(Entity::Global(index))) => self.globals[index].ty.is_function().then_some(index),
             _ => None,
         };
-        match direct.map(|index| self.tables.globals[index].name) {
-            Some(name) if always_fails(name) => return Ok(self.fail()),
-            Some("__VERIFIER_assert" | "assert") => self.mark_assertion(),
-            _ => {}
+        if matches!(name, "__VERIFIER_assert" | "assert") {
+            self.mark_assertion();
         }
-        let measured = self.objects.measured.take();
+        let (measured, count) = (self.objects.measured.take(), call.arguments.len() + usize::from(direct.is_none()));
         let lower = |this: &mut Self, index| this.value(call.arguments.get(index).unwrap_or(&call.callee));
-        let mut arguments =
-            self.in_any_order(key(call), call.arguments.len() + usize::from(direct.is_none()), &lower)?;
-        let (measured, own_sites) = (std::mem::replace(&mut self.objects.measured, measured), self.objects.sites.len());
+        let mut arguments = self.in_any_order(key(call), count, &lower)?;
+        let (measured, own_sites) = (replace(&mut self.objects.measured, measured), self.objects.sites.len());
         let (is_tail, events) = (self.frame.tail_calls.contains(&key(call)), self.events.len());
-        let mut result = match (direct, arguments.pop_if(|_| direct.is_none())) {
-            (Some(index), _) => self.invoke(index, arguments, is_tail)?,
-            (None, pointer) => self.call_through(pointer.unwrap_or_default(), &arguments)?,
+        let mut result = match direct {
+            Some(index) => self.invoke(index, arguments, is_tail)?,
+            None => self.call_through(arguments.pop().unwrap_or_default(), &arguments)?,
         };
         self.effects += 1;
         self.close_event(events, own_sites);
         if result.ty.target().is_some_and(|target| target.kind == Kind::Void) {
             result.fresh = own_sites..self.objects.sites.len();
-            for site in result.fresh.clone() {
-                let guess = measured.as_ref().and_then(|ty| self.layout(ty.innermost()).ok());
-                self.objects.sites[site].guess = self.objects.sites[site].guess.or(guess);
-            }
+            let guess = measured.and_then(|ty| self.layout(ty.innermost()).ok());
+            self.objects.sites[own_sites..].iter_mut().for_each(|site| site.guess = site.guess.or(guess));
         }
         Ok(result)
+    }
+
+    fn fail(&mut self, returned: &Type) -> Result<Operand> {
+        self.check(TermId::FALSE, Failure::Assertion);
+        self.new_variables("", returned, Place::Value)
     }
 
     /// Makes one event of a call. Its own variables and objects are nobody else's concern.
@@ -168,12 +120,10 @@ impl<'a> Lowerer<'a, '_> {
     fn call_through(&mut self, pointer: Operand, arguments: &[Operand]) -> Result<Operand> {
         let (returned, parameters) = self.signature(&self.dereference(pointer.clone())?.ty)?;
         let (result, join) = (self.new_variables("", &returned, Place::Value)?, self.new_block());
-        for target in self.tables.survey.targets.clone() {
-            let (own_result, own) = self.signature(&self.tables.globals[target].ty)?;
-            let alike =
-                |(a, b): (&Vec<Type>, &Vec<Type>)| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_like(b));
-            let takes_these = own.as_ref().is_none_or(|own| parameters.is_some() || own.len() == arguments.len());
-            if own_result.is_like(&returned) && takes_these && own.as_ref().zip(parameters.as_ref()).is_none_or(alike) {
+        for target in self.survey.targets.clone() {
+            let (own_result, own) = self.signature(&self.globals[target].ty)?;
+            let alike = |(a, b): (&[Type], &[Type])| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a.is_like(b));
+            if own_result.is_like(&returned) && own.as_deref().zip(parameters.as_deref()).is_none_or(alike) {
                 let address = self.function_address(target);
                 let others = self.fork(self.same_pointer(pointer.pointer(), address));
                 let value = self.invoke(target, arguments.to_vec(), false)?;
@@ -193,89 +143,61 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Calls a function of the file: its definition, or else a built-in, or else a model.
-    pub(super) fn invoke(&mut self, function: usize, arguments: Vec<Operand>, is_tail: bool) -> Result<Operand> {
-        let global = self.tables.globals[function].clone();
+    pub fn invoke(&mut self, function: usize, arguments: Vec<Operand>, is_tail: bool) -> Result<Operand> {
+        let global = self.globals[function].clone();
         let (returned, declared) = self.signature(&global.ty)?;
         if always_fails(global.name) {
-            self.fail();
-            return self.new_variables("", &returned, Place::Value);
+            return self.fail(&returned);
+        } else if let Some(definition) = global.definition {
+            return self.inline(function, definition, arguments, is_tail);
         }
-        if let Some(definition) = global.definition {
-            return self.inline(function, &definition.node, arguments, is_tail);
-        }
-        let mut types = declared.into_iter().flatten();
+        let mut types = declared.iter().flat_map(|types| types.iter());
         let convert = |argument: Operand| match types.next() {
-            Some(ty) if ty.integer().and(argument.ty.integer()).is_some() => self.convert(argument, &ty),
+            Some(ty) if ty.integer().and(argument.ty.integer()).is_some() => self.convert(argument, ty),
             _ => Ok(argument),
         };
         let arguments = arguments.into_iter().map(convert).collect::<Result<Vec<_>>>()?;
         let name = global.name.strip_prefix("__builtin_").unwrap_or(global.name);
         let result = match self.builtin(name, &arguments)? {
-            None if global.name == "__builtin_expect" && arguments.len() == 2 => {
-                self.convert(arguments[0].clone(), &LONG.into())?
-            }
             Some(result) => result,
             None if !name.starts_with("__") && self.library_global(name)?.is_some() => self.model(name, arguments)?,
+            None if global.name == "__builtin_expect" => self.model(global.name, arguments)?,
             None if !self.is_reachable() => return self.new_variables("", &returned, Place::Value),
-            None if name.ends_with("setjmp") || name.ends_with("longjmp") => return self.unsupported("`setjmp`"),
+
             None => return self.refuse(format!("`{}` has no definition and no built-in model", global.name)),
         };
-        if result.ty.kind == Kind::Void && returned.kind != Kind::Void && !global.is_implicit {
-            return self.any_value(&returned, &Havoc::Uninitialised);
-        }
-        if global.is_implicit || (result.ty.is_like(&returned) && returned.integer().is_some()) {
-            Ok(result)
-        } else {
-            self.convert(result, &returned)
-        }
+        if global.is_implicit || result.ty.kind == Kind::Void { Ok(result) } else { self.convert(result, &returned) }
     }
 
-    pub(super) fn model(&mut self, name: &str, arguments: Vec<Operand>) -> Result<Operand> {
+    pub fn model(&mut self, name: &str, arguments: Vec<Operand>) -> Result<Operand> {
         let Some(function) = self.library_global(name)? else { return self.refuse(format!("`{name}` has no model")) };
-        if !name.starts_with("__") {
-            self.note_model(name);
-        }
+        self.note_model(name);
         self.invoke(function, arguments, false)
     }
 
-    pub(super) fn note_model(&mut self, name: &str) {
-        if self.is_reachable() && !self.frame.in_library {
-            self.models.insert(name.into());
+    pub fn note_model(&mut self, name: &str) {
+        if self.is_reachable() && !self.frame.in_library && !name.starts_with("__") {
+            self.graph.models.insert(name.into());
         }
     }
 
-    fn inline(
-        &mut self,
-        function: usize,
-        definition: &'a FunctionDefinition,
-        arguments: Vec<Operand>,
-        is_tail: bool,
-    ) -> Result<Operand> {
-        let global = self.tables.globals[function].clone();
-        let (returned, parameters) = (self.signature(&global.ty)?.0, self.parameters(function, definition)?);
-        let is_variadic = matches!(derivations(&definition.declarator.node).pop(),
-            Some(DerivedDeclarator::Function(function)) if function.node.ellipsis == Ellipsis::Some);
-        if arguments.len() < parameters.len() || (arguments.len() > parameters.len() && !is_variadic) {
-            return self.refuse(format!(
-                "`{}` takes {} arguments, not {}",
-                global.name,
-                parameters.len(),
-                arguments.len()
-            ));
-        }
+    fn inline(&mut self, function: usize, code: Code<'a>, arguments: Vec<Operand>, is_tail: bool) -> Result<Operand> {
+        let global = self.globals[function].clone();
+        let (returned, needed) = (self.signature(&global.ty)?.0, self.parameters(function)?.len());
+        self.require(arguments.len() >= needed, &format!("`{}` takes {needed} arguments", global.name))?;
         let is_tail = is_tail && (returned.is_like(&self.frame.result.ty) || self.frame.result.ty.kind == Kind::Void);
         let result = self.new_variables("", &returned, Place::Value)?;
         if !self.is_reachable() {
             return Ok(result);
-        } else if self.callers.iter().chain([&self.frame]).any(|frame| frame.function == Some(function)) {
-            return self.recursive_call(function, arguments, result, is_tail);
+        } else if self.frames().any(|frame| frame.function == Some(function)) {
+            return self.recursive_call(function, arguments, &result, is_tail).map(|()| result);
         }
-        let (live, events, exit) = (self.live.len(), self.events.len(), self.new_block());
+        let (live, events, exit) = (self.graph.live.len(), self.events.len(), self.new_block());
         let caller = self.frame.function.map(|_| self.frame.call);
-        self.calls.push(Call { function: global.name.into(), position: self.unit.position(self.here), caller });
+        self.graph.calls.push(Call { function: global.name.into(), position: self.lines.position(self.here), caller });
         let frame = Frame {
             function: Some(function),
-            call: self.calls.len() - 1,
+            call: self.graph.calls.len() - 1,
             in_library: global.in_library,
             is_bytewise: global.in_library && (global.name.starts_with("mem") || global.name.starts_with("__")),
             result: result.clone(),
@@ -283,46 +205,38 @@ impl<'a> Lowerer<'a, '_> {
             is_tail,
             ..Frame::default()
         };
-        self.callers.push(std::mem::replace(&mut self.frame, frame));
-        let outcome = self.scoped(|this| this.function_body(function, definition, &parameters, arguments));
+        self.callers.push(replace(&mut self.frame, frame));
+        let outcome = self.scoped(|this| this.function_body(function, code, arguments));
         self.fall_into(exit);
         self.frame.alloca_sites.clone().into_iter().for_each(|site| self.end_all_objects(site));
         self.resume_recursion(events);
         self.frame = self.callers.pop().unwrap_or_default();
-        self.live.truncate(live);
+        self.graph.live.truncate(live);
         outcome.map(|()| result)
     }
 
-    fn function_body(
-        &mut self,
-        function: usize,
-        definition: &'a FunctionDefinition,
-        parameters: &[(Formal<'a>, Option<Type>)],
-        mut arguments: Vec<Operand>,
-    ) -> Result<()> {
-        let is_recursive = self.tables.survey.recursive.contains_key(&function);
+    fn function_body(&mut self, function: usize, code: Code<'a>, mut arguments: Vec<Operand>) -> Result<()> {
+        let is_recursive = self.survey.recursive.contains_key(&function);
         if is_recursive {
-            let typed =
-                parameters.iter().map(|(formal, ty)| Some((formal.name, ty.clone()?))).collect::<Option<Vec<_>>>();
-            let Some(typed) = typed else { return self.unsupported("recursion with old-style parameters") };
-            arguments = self.begin_recursion(&typed, arguments)?;
+            arguments = self.begin_recursion(&self.parameters(function)?, arguments)?;
         }
-        for ((formal, _), argument) in parameters.iter().zip(arguments) {
-            let (id, ty) =
-                (Key(formal.name.as_ptr().addr()), self.parameter_type(formal.specifiers, formal.declarator)?);
+        for ((name, formal), argument) in
+            formals(code).into_iter().zip(arguments).take(self.parameters(function)?.len())
+        {
+            let (id, ty) = (key(formal), self.parameter_type(formal)?);
             let value = self.convert(argument, &ty)?;
-            let is_assigned = self.tables.survey.assigned.get(&id) != Some(&false);
+            let is_assigned = self.survey.assigned.get(&id) != Some(&false);
             let is_frozen = !is_assigned && value.words.iter().all(|&word| self.never_changes(word));
-            self.tables.survey.assigned.entry(id).or_default();
+            self.survey.assigned.entry(id).or_default();
             if !self.lives_in_memory(id, &ty) && (is_frozen || is_recursive) {
                 let place = if is_recursive { Place::Local(id) } else { Place::Frozen(id) };
-                self.bind(formal.name, Entity::Local(Operand::new(ty, place, value.words)));
+                self.bind(name, Entity::Local(Operand::new(ty, place, value.words)));
             } else {
-                let local = self.new_local(id, formal.name, ty)?;
-                self.initialise(&local, &vec![(0, value)])?;
+                let local = self.new_local(id, name, ty)?;
+                self.initialise(&local, &[(0, value)])?;
             }
         }
-        self.statement(&definition.statement, true)?;
+        self.statement(&code.statement, true)?;
         if let Some(label) = self.frame.jumps.pending.keys().next() {
             return self.refuse(format!("the label `{label}` is not defined"));
         }
@@ -331,12 +245,12 @@ impl<'a> Lowerer<'a, '_> {
 
     fn never_changes(&self, word: TermId) -> bool {
         match self.terms.node(word) {
-            Term::Apply(symbol, _) => symbol > DEPTH && (symbol.0 as usize) < self.input_variables,
+            Term::Apply(symbol, _) => symbol > DEPTH && (symbol.0 as usize) < self.graph.input_variables,
             _ => self.terms.as_constant(word).is_some(),
         }
     }
 
-    pub(super) fn return_statement(&mut self, value: Option<&'a Node<Expression>>) -> Result<()> {
+    pub fn return_statement(&mut self, value: Option<Expr<'a>>) -> Result<()> {
         let (result, mut is_truth_value) = (self.frame.result.clone(), false);
         if let Some(value) = value {
             self.find_tail_calls(value)?;
@@ -350,7 +264,7 @@ impl<'a> Lowerer<'a, '_> {
             self.havoc_variables(&result, &Havoc::Uninitialised);
         }
         if self.is_reachable() && !is_truth_value && self.frame.recursion.is_some() {
-            self.tables.survey.wide_results.extend(self.frame.function);
+            self.survey.wide_results.extend(self.frame.function);
         }
         self.end_locals(0);
         self.frame.exit.inspect(|&exit| self.jump(exit));

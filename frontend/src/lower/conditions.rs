@@ -1,88 +1,68 @@
 //! `&&`, `||` and `?:`. An operand that needs neither checks nor effects is evaluated whatever the condition, and any
 //! other behind a branch.
 
-use super::integers::common;
-use super::operands::{Operand, Place};
-use super::types::{Kind, Type};
-use super::{Key, Lowerer, Result, key};
-use crate::source::OMITTED_OPERAND;
-use goatherd_format::{BlockId, TermId};
-use lang_c::ast::*;
-use lang_c::span::Node;
+use super::*;
 
-impl<'a> Lowerer<'a, '_> {
-    pub(super) fn condition(&mut self, expression: &'a Node<Expression>) -> Result<TermId> {
+/// Lowers the operand that is evaluated if a condition holds, or the one for when it does not.
+type Arm<'f, L> = &'f dyn Fn(&mut L, bool) -> Result<Operand>;
+
+/// For `&&` or `||`: its operands, and whether it is `&&`.
+pub fn logical(expression: Expr<'_>) -> Option<(&BinaryOperatorExpression, bool)> {
+    let Expression::BinaryOperator(both) = &expression.node else { return None };
+    let is_and = both.node.operator.node == BinaryOperator::LogicalAnd;
+    (is_and || both.node.operator.node == BinaryOperator::LogicalOr).then_some((&both.node, is_and))
+}
+
+impl<'a> Lowerer<'a> {
+    pub fn condition(&mut self, expression: Expr<'a>) -> Result<TermId> {
         let value = self.value(expression)?;
         self.truth(&value)
     }
 
-    pub(super) fn branch_on(
-        &mut self,
-        expression: &'a Node<Expression>,
-        then: BlockId,
-        otherwise: BlockId,
-    ) -> Result<()> {
-        use BinaryOperator::{LogicalAnd, LogicalOr};
-        self.nested(expression.span, |this| match &expression.node {
-            Expression::UnaryOperator(unary) if unary.node.operator.node == UnaryOperator::Negate => {
+    pub fn branch_on(&mut self, expression: Expr<'a>, then: BlockId, otherwise: BlockId) -> Result<()> {
+        self.nested(expression.span, |this| match (&expression.node, logical(expression)) {
+            (Expression::UnaryOperator(unary), _) if unary.node.operator.node == UnaryOperator::Negate => {
                 this.branch_on(&unary.node.operand, otherwise, then)
             }
-            Expression::BinaryOperator(binary)
-                if matches!(binary.node.operator.node, LogicalAnd | LogicalOr) && !this.is_pure(key(&binary.node)) =>
-            {
-                let (rest, is_and) = (this.new_block(), binary.node.operator.node == LogicalAnd);
-                this.branch_on(
-                    &binary.node.lhs,
-                    if is_and { rest } else { then },
-                    if is_and { otherwise } else { rest },
-                )?;
+            (_, Some((both, is_and))) if !this.is_pure(key(both)) => {
+                let rest = this.new_block();
+                let (if_true, if_false) = if is_and { (rest, otherwise) } else { (then, rest) };
+                this.branch_on(&both.lhs, if_true, if_false)?;
                 this.start(rest);
-                this.surveying_purity(key(&binary.node), |this| this.branch_on(&binary.node.rhs, then, otherwise))
+                this.surveying_purity(key(both), |this| this.branch_on(&both.rhs, then, otherwise))
             }
             _ => this.condition(expression).map(|holds| this.branch(holds, then, otherwise)),
         })
     }
 
     fn is_pure(&self, id: Key) -> bool {
-        self.tables.survey.pure.get(&id) == Some(&true)
+        self.survey.pure.get(&id) == Some(&true)
     }
 
     fn surveying_purity<T>(&mut self, id: Key, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let (effects, is_reachable) = (self.effects, self.is_reachable());
         let result = work(self);
         if is_reachable {
-            *self.tables.survey.pure.entry(id).or_insert(true) &= self.effects == effects;
+            *self.survey.pure.entry(id).or_insert(true) &= self.effects == effects;
         }
         result
     }
 
-    pub(super) fn logical(&mut self, binary: &'a BinaryOperatorExpression) -> Result<TermId> {
-        let (left, is_and) = (self.condition(&binary.lhs)?, binary.operator.node == BinaryOperator::LogicalAnd);
-        let arm = |this: &mut Self, holds: bool| {
-            let settled = if holds { TermId::TRUE } else { TermId::FALSE };
-            let result = if holds == is_and { this.condition(&binary.rhs)? } else { settled };
-            Ok(this.truth_value(result))
-        };
-        let result = self.choose(key(binary), left, &arm)?;
-        self.truth(&result)
+    pub fn short_circuit(&mut self, (both, is_and): (&'a BinaryOperatorExpression, bool)) -> Result<Operand> {
+        let left = self.condition(&both.lhs)?;
+        self.choose(key(both), left, &|this, holds| match holds == is_and {
+            true => this.condition(&both.rhs).map(|right| this.truth_value(right)),
+            false => Ok(this.literal(holds.into(), INT)),
+        })
     }
 
-    pub(super) fn conditional(&mut self, conditional: &'a ConditionalExpression) -> Result<Operand> {
-        let tested = self.value(&conditional.condition)?;
-        let arm = |this: &mut Self, holds: bool| match &conditional.then_expression.node {
-            _ if !holds => this.value(&conditional.else_expression),
-            Expression::Identifier(name) if name.node.name == OMITTED_OPERAND => Ok(tested.clone()),
-            _ => this.value(&conditional.then_expression),
-        };
-        self.choose(key(conditional), self.truth(&tested)?, &arm)
+    pub fn conditional(&mut self, conditional: &'a ConditionalExpression) -> Result<Operand> {
+        let holds = self.condition(&conditional.condition)?;
+        let arms = [&conditional.else_expression, &conditional.then_expression];
+        self.choose(key(conditional), holds, &|this, holds| this.value(arms[usize::from(holds)]))
     }
 
-    fn choose(
-        &mut self,
-        id: Key,
-        condition: TermId,
-        arm: &dyn Fn(&mut Self, bool) -> Result<Operand>,
-    ) -> Result<Operand> {
+    fn choose(&mut self, id: Key, condition: TermId, arm: Arm<Self>) -> Result<Operand> {
         if matches!(condition, TermId::TRUE | TermId::FALSE) {
             let holds = condition == TermId::TRUE;
             let (taken, skipped) = (arm(self, holds)?, self.unevaluated(|this| arm(this, !holds)).0?);
@@ -97,15 +77,12 @@ impl<'a> Lowerer<'a, '_> {
         }
         // Each arm is converted once the type of the other is known.
         let (ends, join) = ([self.new_block(), self.new_block()], self.new_block());
-        let arms = self.surveying_purity(id, |this| {
-            let other = this.fork(condition);
-            let then = arm(this, true)?;
-            this.jump(ends[0]);
-            this.start(other);
-            let otherwise = arm(this, false)?;
-            this.jump(ends[1]);
-            Ok([then, otherwise])
-        })?;
+        let (other, mut arms) = (self.fork(condition), Vec::new());
+        for (holds, end) in [true, false].into_iter().zip(ends) {
+            arms.push(self.surveying_purity(id, |this| arm(this, holds))?);
+            self.jump(end);
+            holds.then(|| self.start(other));
+        }
         let ty = common_type(&arms[0], &arms[1]);
         let (result, mut values) = (self.new_variables("", &ty, Place::Value)?, Vec::new());
         for (value, end) in arms.into_iter().zip(ends) {
@@ -144,9 +121,7 @@ fn common_type(first: &Operand, second: &Operand) -> Type {
     match (&first.ty.kind, &second.ty.kind) {
         (&Kind::Integer(first), &Kind::Integer(second)) => common(first, second).into(),
         (_, Kind::Void) | (Kind::Integer(_), Kind::Pointer(_)) => second.ty.clone(),
-        (Kind::Pointer(_), Kind::Pointer(_)) if is_null(first) || (points_to_void(second) && !is_null(second)) => {
-            second.ty.clone()
-        }
+        (_, Kind::Pointer(_)) if is_null(first) || (points_to_void(second) && !is_null(second)) => second.ty.clone(),
         _ => first.ty.clone(),
     }
 }

@@ -1,12 +1,6 @@
 //! The types that specifiers and declarators spell.
 
-use super::scopes::Entity;
-use super::types::{BOOL, INT, Kind, Length, Record, Type, UNSIGNED};
-use super::{Lowerer, Result, key};
-use crate::Integer;
-use lang_c::ast::*;
-use lang_c::span::Node;
-use std::rc::Rc;
+use super::*;
 
 /// The part of a list of specifiers that makes up the type.
 #[derive(Default)]
@@ -57,6 +51,10 @@ pub fn declared_name(declarator: &Declarator) -> &str {
     }
 }
 
+pub fn parameter_name(parameter: &ParameterDeclaration) -> &str {
+    parameter.declarator.as_ref().map_or("", |declarator| declared_name(&declarator.node))
+}
+
 /// In the order in which they apply: stars from the left, suffixes from the right, then what is in parentheses.
 pub fn derivations(declarator: &Declarator) -> Vec<&DerivedDeclarator> {
     let all = declarator.derived.iter().map(|derived| &derived.node);
@@ -68,15 +66,15 @@ pub fn derivations(declarator: &Declarator) -> Vec<&DerivedDeclarator> {
     order
 }
 
-impl<'a> Lowerer<'a, '_> {
-    pub(super) fn type_name(&mut self, name: &'a Node<TypeName>) -> Result<Type> {
+impl<'a> Lowerer<'a> {
+    pub fn type_name(&mut self, name: &'a Node<TypeName>) -> Result<Type> {
         self.nested(name.span, |this| {
             let base = this.base_type(&Specifiers::of_member(&name.node.specifiers))?;
             this.derive(base, name.node.declarator.as_ref())
         })
     }
 
-    pub(super) fn base_type(&mut self, specifiers: &Specifiers<'a>) -> Result<Type> {
+    pub fn base_type(&mut self, specifiers: &Specifiers<'a>) -> Result<Type> {
         let ty = match specifiers.types[..] {
             [TypeSpecifier::Void] => Type::default(),
             [TypeSpecifier::Bool] => BOOL.into(),
@@ -89,26 +87,19 @@ impl<'a> Lowerer<'a, '_> {
             },
             [TypeSpecifier::TypeOf(operand)] => match &operand.node {
                 TypeOf::Type(name) => self.type_name(name)?,
-                TypeOf::Expression(expression) => self.type_of_operand(expression)?,
+                // lang-c reads `typeof(T)` as of a variable.
+                TypeOf::Expression(operand) => match self.look_up(identifier(operand).unwrap_or_default())? {
+                    Some(Entity::Type(ty)) => ty,
+                    _ => self.type_of(operand)?,
+                },
             },
             _ => self.arithmetic_type(&specifiers.types)?,
         };
         self.qualify(ty, specifiers.qualifiers.iter().copied())
     }
 
-    fn type_of_operand(&mut self, operand: &'a Node<Expression>) -> Result<Type> {
-        // lang-c reads `typeof(T)` as of a variable.
-        if let Expression::Identifier(name) = &operand.node
-            && let Some(Entity::Type(ty)) = self.look_up(&name.node.name)?
-        {
-            return Ok(ty);
-        }
-        self.type_of(operand)
-    }
-
     fn arithmetic_type(&self, words: &[&TypeSpecifier]) -> Result<Type> {
-        let mut integer = INT;
-        let mut float = None;
+        let (mut integer, mut float) = (INT, None);
         for word in words {
             match word {
                 TypeSpecifier::Char => integer.bits = 8,
@@ -142,28 +133,28 @@ impl<'a> Lowerer<'a, '_> {
             Some(_) => self.innermost_scope().get(tag).cloned(),
             None => self.look_up(tag).unwrap_or(None),
         });
-        let id = match (self.tables.record_definitions.get(&key(node)), declared) {
+        let id = match (self.record_definitions.get(&key(node)), declared) {
             (_, Some(Entity::Type(Type { kind: Kind::Record(id), .. }))) | (Some(&id), _) => id,
             _ => {
-                self.tables.records.push(Record { spelling: tag.clone().unwrap_or(keyword.into()), body: None });
-                self.tables.records.len() - 1
+                self.records.push(Record { spelling: tag.clone().unwrap_or(keyword.into()), body: None });
+                self.records.len() - 1
             }
         };
-        let is_new = self.tables.record_definitions.insert(key(node), id).is_none();
+        let is_new = self.record_definitions.insert(key(node), id).is_none();
         if let Some(tag) = tag.filter(|tag| node.node.declarations.is_some() || matches!(self.look_up(tag), Ok(None))) {
             self.bind(&tag, Entity::Type(Kind::Record(id).into()));
         }
         if let Some(declarations) = &node.node.declarations {
-            if is_new && self.tables.records[id].body.is_some() {
-                return self.refuse(format!("`{}` is defined twice", self.tables.records[id].spelling));
+            if is_new && self.records[id].body.is_some() {
+                return self.refuse(format!("`{}` is defined twice", self.records[id].spelling));
             }
-            let packing = self.unit.packing.get(&node.span.start).copied().unwrap_or(16);
+
             let body = match (self.members(declarations), &self.frame.problem) {
                 (_, Some(problem)) => Err(problem.clone()),
                 _ if is_union => self.unsupported("a union"),
-                (members, None) => members.and_then(|members| self.lay_out(members, packing)),
+                (members, None) => members.and_then(|members| self.lay_out(members)),
             };
-            self.tables.records[id].body = Some(body.map(Rc::new));
+            self.records[id].body = Some(body.map(Rc::new));
         }
         Ok(Kind::Record(id).into())
     }
@@ -210,11 +201,8 @@ impl<'a> Lowerer<'a, '_> {
         }
         let underlying = Integer { bits: 32, signed: least < 0 };
         let fits = underlying.range().0 <= least && greatest <= underlying.range().1;
-        let ty = match self.frame.problem.clone() {
-            Some(problem) => Err(problem),
-            None if fits => Ok(Type::from(underlying)),
-            None => self.unsupported("an enum of more than 32 bits"),
-        };
+        let problem = self.frame.problem.clone().map_or(self.exclude(!fits, "an enum of more than 32 bits"), Err);
+        let ty = problem.map(|()| Type::from(underlying));
         if let Err(refusal) = &ty {
             for enumerator in &definition.enumerators {
                 self.bind(&enumerator.node.identifier.node.name, Entity::Refused(refusal.clone()));
@@ -224,7 +212,7 @@ impl<'a> Lowerer<'a, '_> {
         ty
     }
 
-    pub(super) fn derive(&mut self, base: Type, declarator: Option<&'a Node<Declarator>>) -> Result<Type> {
+    pub fn derive(&mut self, base: Type, declarator: Option<&'a Node<Declarator>>) -> Result<Type> {
         let parts = declarator.map(|declarator| derivations(&declarator.node)).unwrap_or_default();
         parts.into_iter().try_fold(base, |ty, part| self.derive_once(ty, part))
     }
@@ -240,6 +228,9 @@ impl<'a> Lowerer<'a, '_> {
                 self.qualify(ty.pointer(), qualifiers)
             }
             DerivedDeclarator::Array(array) => Ok(ty.array(self.length(&array.node.size)?)),
+            DerivedDeclarator::KRFunction(names) if !names.is_empty() => {
+                self.unsupported("an old-style parameter list")
+            }
             DerivedDeclarator::KRFunction(_) => Ok(Kind::Function(Rc::new(ty.unqualified()), None).into()),
             DerivedDeclarator::Function(function) => {
                 let declare = |this: &mut Self| this.scoped(|this| this.prototype(&function.node.parameters));
@@ -252,25 +243,21 @@ impl<'a> Lowerer<'a, '_> {
     fn prototype(&mut self, parameters: &'a [Node<ParameterDeclaration>]) -> Result<Vec<Type>> {
         let mut types = Vec::new();
         for parameter in parameters {
-            let declarator = parameter.node.declarator.as_ref();
-            let ty = self.parameter_type(&parameter.node.specifiers, declarator)?;
+            let ty = self.parameter_type(&parameter.node)?;
             if ty.kind != Kind::Void {
                 // A later parameter may use this one in a length.
-                let stand_in = self.stand_in(&ty);
-                self.bind(declarator.map_or("", |named| declared_name(&named.node)), stand_in);
+                let place = if ty.integer().is_some() { Place::Value } else { Place::Memory };
+                let unknown = Operand::new(ty.clone(), place, vec![self.choice(&Havoc::Uninitialised); 2]);
+                self.bind(parameter_name(&parameter.node), Entity::Local(unknown));
                 types.push(ty.unqualified());
             }
         }
         Ok(types)
     }
 
-    pub(super) fn parameter_type(
-        &mut self,
-        specifiers: &'a [Node<DeclarationSpecifier>],
-        declarator: Option<&'a Node<Declarator>>,
-    ) -> Result<Type> {
-        let base = self.base_type(&Specifiers::of_declaration(specifiers))?;
-        let mut parts = declarator.map(|declarator| derivations(&declarator.node)).unwrap_or_default();
+    pub fn parameter_type(&mut self, parameter: &'a ParameterDeclaration) -> Result<Type> {
+        let base = self.base_type(&Specifiers::of_declaration(&parameter.specifiers))?;
+        let mut parts = parameter.declarator.as_ref().map(|named| derivations(&named.node)).unwrap_or_default();
         let outermost = parts.pop_if(|part| matches!(part, DerivedDeclarator::Array(_)));
         let ty = parts.into_iter().try_fold(base, |ty, part| self.derive_once(ty, part))?;
         let Some(DerivedDeclarator::Array(array)) = outermost else { return Ok(ty.decayed()) };
@@ -297,13 +284,13 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    pub(super) fn try_constant(&mut self, expression: &'a Node<Expression>) -> Result<Option<i128>> {
+    pub fn try_constant(&mut self, expression: Expr<'a>) -> Result<Option<i128>> {
         let (value, has_effects) = self.unevaluated(|this| this.value(expression));
         let term = self.number(&value?)?.term;
         Ok(self.terms.as_constant(term).filter(|_| !has_effects))
     }
 
-    pub(super) fn constant(&mut self, expression: &'a Node<Expression>) -> Result<i128> {
+    pub fn constant(&mut self, expression: Expr<'a>) -> Result<i128> {
         self.try_constant(expression)?.map_or_else(|| self.refuse("an integer constant is needed here"), Ok)
     }
 }

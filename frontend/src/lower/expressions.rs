@@ -1,71 +1,56 @@
 //! Expressions.
 
-use super::integers::Int;
-use super::memory::Pointer;
-use super::operands::{Operand, Place};
-use super::order::Resource;
-use super::scopes::Entity;
-use super::types::{INT, Kind, SIZE, Type};
-use super::{Lowerer, Result, key};
-use goatherd_format::TermId;
-use lang_c::ast::*;
-use lang_c::span::Node;
+use super::*;
 
-/// For an assignment, the operator that it applies first, if any.
-fn assignment_operator(operator: &BinaryOperator) -> Option<Option<BinaryOperator>> {
+/// The operator that a compound assignment applies.
+fn applied_by(operator: &BinaryOperator) -> Option<BinaryOperator> {
     use BinaryOperator::*;
-    Some(Some(match operator {
-        Assign => return Some(None),
-        AssignMultiply => Multiply,
-        AssignDivide => Divide,
-        AssignModulo => Modulo,
-        AssignPlus => Plus,
-        AssignMinus => Minus,
-        AssignShiftLeft => ShiftLeft,
-        AssignShiftRight => ShiftRight,
-        AssignBitwiseAnd => BitwiseAnd,
-        AssignBitwiseXor => BitwiseXor,
-        AssignBitwiseOr => BitwiseOr,
-        _ => return None,
-    }))
+    let sums = [(AssignPlus, Plus), (AssignMinus, Minus)];
+    let products = [(AssignMultiply, Multiply), (AssignDivide, Divide), (AssignModulo, Modulo)];
+    let shifts = [(AssignShiftLeft, ShiftLeft), (AssignShiftRight, ShiftRight)];
+    let bits = [(AssignBitwiseAnd, BitwiseAnd), (AssignBitwiseXor, BitwiseXor), (AssignBitwiseOr, BitwiseOr)];
+    let mut all = sums.into_iter().chain(products).chain(shifts).chain(bits);
+    all.find(|(compound, _)| compound == operator).map(|(_, plain)| plain)
 }
 
-impl<'a> Lowerer<'a, '_> {
+pub fn identifier(expression: Expr<'_>) -> Option<&str> {
+    if let Expression::Identifier(identifier) = &expression.node { Some(&identifier.node.name) } else { None }
+}
+
+impl<'a> Lowerer<'a> {
     /// Evaluates an expression as far as the place that it names.
-    pub(super) fn operand(&mut self, expression: &'a Node<Expression>) -> Result<Operand> {
+    pub fn operand(&mut self, expression: Expr<'a>) -> Result<Operand> {
         self.nested(expression.span, |this| this.evaluate(expression, true))
     }
 
-    pub(super) fn value(&mut self, expression: &'a Node<Expression>) -> Result<Operand> {
+    pub fn value(&mut self, expression: Expr<'a>) -> Result<Operand> {
         self.nested(expression.span, |this| this.evaluate(expression, true).and_then(|operand| this.load(operand)))
     }
 
-    pub(super) fn discard(&mut self, expression: &'a Node<Expression>) -> Result<()> {
+    pub fn discard(&mut self, expression: Expr<'a>) -> Result<()> {
         self.nested(expression.span, |this| match this.evaluate(expression, false)? {
             operand if operand.place == Place::Memory => this.load(operand).map(drop),
             _ => Ok(()),
         })
     }
 
-    pub(super) fn type_of(&mut self, expression: &'a Node<Expression>) -> Result<Type> {
+    pub fn type_of(&mut self, expression: Expr<'a>) -> Result<Type> {
         let ty = self.unevaluated(|this| this.operand(expression)).0?.ty;
         // The length of a VLA is not known without evaluating.
         if ty.is_variable_length() { Ok(self.operand(expression)?.ty) } else { Ok(ty) }
     }
 
     /// Unless `keep` is set, the value of an assignment is not needed and may be wrong.
-    fn evaluate(&mut self, expression: &'a Node<Expression>, keep: bool) -> Result<Operand> {
+    fn evaluate(&mut self, expression: Expr<'a>, keep: bool) -> Result<Operand> {
         match &expression.node {
-            Expression::Identifier(identifier) => self.identifier(&identifier.node.name),
+            Expression::Identifier(identifier) => self.named(&identifier.node.name),
             Expression::Constant(constant) => self.constant_operand(&constant.node),
             Expression::StringLiteral(pieces) => self.string(self.string_bytes(&pieces.node)?),
             Expression::Member(access) => {
-                let whole = match access.node.operator.node {
-                    MemberOperator::Direct => self.operand(&access.node.expression)?,
-                    MemberOperator::Indirect => {
-                        self.value(&access.node.expression).and_then(|to| self.dereference(to))?
-                    }
-                };
+                let mut whole = self.operand(&access.node.expression)?;
+                if access.node.operator.node == MemberOperator::Indirect {
+                    whole = self.load(whole).and_then(|pointer| self.dereference(pointer))?;
+                }
                 self.member(whole, &access.node.identifier.node.name)
             }
             Expression::Call(call) => self.call(&call.node),
@@ -79,15 +64,18 @@ impl<'a> Lowerer<'a, '_> {
             Expression::OffsetOf(operands) => self.offset_of(&operands.node),
             Expression::UnaryOperator(unary) => self.unary(&unary.node, keep),
             Expression::Cast(cast) => match self.type_name(&cast.node.type_name)? {
-                Type { kind: Kind::Void, .. } => self.discard(&cast.node.expression).map(|()| Operand::void()),
+                Type { kind: Kind::Void, .. } => self.discard(&cast.node.expression).map(|()| Operand::default()),
                 ty => self.value(&cast.node.expression).and_then(|value| self.convert(value, &ty)),
             },
-            Expression::BinaryOperator(binary) => self.binary(&binary.node, keep),
+            Expression::BinaryOperator(binary) => match logical(expression) {
+                Some(both) => self.short_circuit(both),
+                None => self.binary(&binary.node, keep),
+            },
             Expression::Conditional(conditional) => self.conditional(&conditional.node),
             Expression::Comma(list) => {
-                let Some((last, earlier)) = list.split_last() else { return Ok(Operand::void()) };
+                let Some((last, earlier)) = list.split_last() else { return Ok(Operand::default()) };
                 earlier.iter().try_for_each(|item| self.discard(item))?;
-                if keep { self.value(last) } else { self.discard(last).map(|()| Operand::void()) }
+                if keep { self.value(last) } else { self.discard(last).map(|()| Operand::default()) }
             }
             Expression::Statement(block) => self.statement_expression(block),
             Expression::GenericSelection(_) => self.unsupported("`_Generic`"),
@@ -95,24 +83,24 @@ impl<'a> Lowerer<'a, '_> {
         }
     }
 
-    fn identifier(&mut self, name: &'a str) -> Result<Operand> {
+    fn named(&mut self, name: &'a str) -> Result<Operand> {
         match (self.look_up(name)?, self.frame.function) {
             (Some(Entity::Local(place)), _) => Ok(place),
             (Some(Entity::Enumerator(value, integer)), _) => Ok(self.literal(value, integer)),
-            (Some(Entity::Global(index)), _) if self.tables.globals[index].ty.is_function() => {
+            (Some(Entity::Global(index)), _) if self.globals[index].ty.is_function() => {
                 let address = self.function_address(index);
-                Ok(Operand::new(self.tables.globals[index].ty.clone(), Place::Memory, address.words()))
+                Ok(Operand::new(self.globals[index].ty.clone(), Place::Memory, address.words()))
             }
             (Some(Entity::Global(index)), _) => self.global_variable(index),
             (Some(_), _) => self.refuse(format!("the type `{name}` stands where a value is needed")),
             (None, Some(function)) if matches!(name, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
-                self.string([self.tables.globals[function].name.as_bytes(), &[0]].concat())
+                self.string([self.globals[function].name.as_bytes(), &[0]].concat())
             }
             (None, _) => self.refuse(format!("`{name}` is not declared")),
         }
     }
 
-    pub(super) fn dereference(&self, pointer: Operand) -> Result<Operand> {
+    pub fn dereference(&self, pointer: Operand) -> Result<Operand> {
         let Some(target) = pointer.ty.target() else { return self.refuse("a pointer is needed here") };
         Ok(Operand::new(target.clone(), Place::Memory, pointer.words))
     }
@@ -166,13 +154,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// `++` or `--`.
-    fn step(
-        &mut self,
-        operand: &'a Node<Expression>,
-        operator: &BinaryOperator,
-        keep: bool,
-        is_postfix: bool,
-    ) -> Result<Operand> {
+    fn step(&mut self, operand: Expr<'a>, operator: &BinaryOperator, keep: bool, is_postfix: bool) -> Result<Operand> {
         let target = self.operand(operand)?;
         let mut old = self.load(target.clone())?;
         let new = self.operate(operator, old.clone(), self.literal(1, INT))?;
@@ -180,36 +162,31 @@ impl<'a> Lowerer<'a, '_> {
         if !(keep && is_postfix) {
             return self.store(&target, new, keep);
         }
+        let is_variable = target.place != Place::Memory && !target.ty.is_volatile;
         for (word, &new_word) in old.words.iter_mut().zip(&new.words) {
             // A variable that moves by a constant needs no copy.
-            let change = self.terms.as_constant(self.terms.subtract(new_word, *word));
-            *word = match change {
-                Some(change) if target.place != Place::Memory && !target.ty.is_volatile => {
-                    self.terms.subtract(*word, change)
-                }
-                _ => self.snapshot(*word),
-            };
+            let change = self.terms.as_constant(self.terms.subtract(new_word, *word)).filter(|_| is_variable);
+            *word = change.map(|change| self.terms.subtract(*word, change)).unwrap_or_else(|| self.snapshot(*word));
         }
         self.store(&target, new, false).map(|_| old)
     }
 
     fn binary(&mut self, binary: &'a BinaryOperatorExpression, keep: bool) -> Result<Operand> {
         let operator = &binary.operator.node;
-        if matches!(operator, BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr) {
-            return self.logical(binary).map(|holds| self.truth_value(holds));
-        }
-        let (assignment, events) = (assignment_operator(operator), self.events.len());
+
+        let (applied, events) = (applied_by(operator), self.events.len());
+        let assigns = applied.is_some() || *operator == BinaryOperator::Assign;
         let lower = |this: &mut Self, index| match index {
-            0 if assignment.is_some() => this.operand(&binary.lhs),
-            0 => this.value(&binary.lhs),
-            _ => this.value(&binary.rhs),
+            0 if assigns => this.operand(&binary.lhs),
+            _ => this.value([&binary.lhs, &binary.rhs][index]),
         };
         let operands = self.in_any_order(key(binary), 2, &lower)?;
         let (left, mut right) = (operands[0].clone(), operands[1].clone());
-        let Some(applied) = assignment else { return self.operate(operator, left, right) };
-        if matches!(left.place, Place::Local(_)) && self.has_touched(events, &left.words, true) {
-            return self.refuse("a variable is changed twice with no sequence point between");
+        if !assigns {
+            return self.operate(operator, left, right);
         }
+        let changed_twice = matches!(left.place, Place::Local(_)) && self.has_touched(events, &left.words, true);
+        self.require(!changed_twice, "a variable is changed twice with no sequence point between")?;
         if let Some(applied) = applied {
             let old = self.load(left.clone())?;
             right = self.operate(&applied, old, right)?;
@@ -219,15 +196,14 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Whether one of the events after the first `earlier` reads, or writes, one of these local variables.
-    pub(super) fn has_touched(&self, earlier: usize, variables: &[TermId], write: bool) -> bool {
-        let mut touches = self.events[earlier..].iter().flat_map(|event| &event.touches);
-        touches.any(
-            |touch| matches!(*touch, (Resource::Local(word), writes) if writes == write && variables.contains(&word)),
-        )
+    pub fn has_touched(&self, earlier: usize, variables: &[TermId], write: bool) -> bool {
+        let touches =
+            |event: &Event| variables.iter().any(|&word| event.touches.contains(&(Resource::Local(word), write)));
+        self.events[earlier..].iter().any(touches)
     }
 
     /// An integer argument of a built-in, converted to its type.
-    pub(super) fn as_integer(&self, value: &Operand, integer: crate::Integer) -> Result<Int> {
+    pub fn as_integer(&self, value: &Operand, integer: Integer) -> Result<Int> {
         Ok(self.wrap(self.number(value)?, integer))
     }
 }

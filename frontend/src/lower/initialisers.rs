@@ -1,22 +1,13 @@
 //! Initialisers, and the variables that have them.
 
-use super::memory::Pointer;
-use super::objects::kind_for;
-use super::operands::{Operand, Place};
-use super::scopes::Entity;
-use super::types::{Kind, Length, Type};
-use super::{Key, Lowerer, Result, key};
-use crate::memory::INTEGERS;
-use crate::{Havoc, VariableRole};
-use goatherd_format::{Symbol, TermId};
-use lang_c::ast::{CompoundLiteral, Designator, Expression, Initializer, InitializerListItem};
-use lang_c::span::Node;
-use std::collections::BTreeMap;
+use super::*;
+
+type List<'a> = &'a [Node<InitializerListItem>];
 
 #[derive(Clone, Copy)]
 pub enum Initialiser<'a> {
-    Expression(&'a Node<Expression>),
-    List(&'a [Node<InitializerListItem>]),
+    Expression(Expr<'a>),
+    List(List<'a>),
 }
 
 impl<'a> From<&'a Node<Initializer>> for Initialiser<'a> {
@@ -28,16 +19,26 @@ impl<'a> From<&'a Node<Initializer>> for Initialiser<'a> {
     }
 }
 
+impl Initialiser<'_> {
+    fn without_braces(self) -> Self {
+        match self {
+            Initialiser::List([only]) if only.node.designation.is_empty() => (&*only.node.initializer).into(),
+            _ => self,
+        }
+    }
+}
+
 #[derive(Clone)]
 enum Item<'a> {
-    Expression(&'a Node<Expression>),
+    Expression(Expr<'a>),
     Character(u8),
 }
 
 /// What an initialiser puts at each offset. All the rest is zero.
 type Plan<'a> = BTreeMap<i128, (Type, Item<'a>)>;
-/// Values by offset.
-type Values = Vec<(i128, Operand)>;
+/// The name of a variable, and what tells it from others.
+type Name<'n> = (Key, &'n str);
+type Given<'a> = Option<Initialiser<'a>>;
 
 /// A member or an element of the aggregate at `offset`.
 struct Cursor {
@@ -46,71 +47,50 @@ struct Cursor {
     index: i128,
 }
 
-impl<'a> Lowerer<'a, '_> {
+const OUTSIDE: &str = "an initialiser lies outside its object";
+
+impl<'a> Lowerer<'a> {
     /// Gives the plan, and the type with its length if that was left open.
-    fn plan(&mut self, ty: &Type, initialiser: Option<Initialiser<'a>>) -> Result<(Plan<'a>, Type)> {
+    fn plan(&mut self, ty: &Type, given: Given<'a>) -> Result<(Plan<'a>, Type)> {
         let mut plan = Plan::new();
-        let length = initialiser.map(|initialiser| self.plan_part(ty, 0, initialiser, &mut plan)).transpose()?;
+        let length = given.map(|given| self.plan_part(ty, 0, given, &mut plan)).transpose()?.map(Length::Fixed);
         match (&ty.kind, length) {
-            (Kind::Array(element, Length::Unknown), Some(length)) => {
-                Ok((plan, Type::clone(element).array(Length::Fixed(length))))
-            }
+            (Kind::Array(element, Length::Unknown), Some(length)) => Ok((plan, Type::clone(element).array(length))),
             _ => Ok((plan, ty.clone())),
         }
     }
 
-    /// The type of the elements and the text, if this is a string for an array of characters.
-    fn string_for(ty: &Type, initialiser: Initialiser<'a>) -> Option<(Type, &'a [String])> {
+    /// The text, if this is a string for an array of characters.
+    fn string_for(ty: &Type, given: Initialiser<'a>) -> Option<&'a [String]> {
         let Kind::Array(element, _) = &ty.kind else { return None };
-        match initialiser {
-            _ if element.integer().is_none_or(|integer| integer.bits != 8) => None,
-            Initialiser::Expression(Node { node: Expression::StringLiteral(text), .. }) => {
-                Some((Type::clone(element), &text.node))
-            }
-            Initialiser::List([only]) if only.node.designation.is_empty() => {
-                Self::string_for(ty, (&*only.node.initializer).into())
-            }
-            _ => None,
-        }
+        let Initialiser::Expression(value) = given.without_braces() else { return None };
+        let Expression::StringLiteral(text) = &value.node else { return None };
+        element.integer().filter(|integer| integer.bits == 8).map(|_| &text.node[..])
     }
 
     /// Gives the number of elements that the initialiser reaches.
-    fn plan_part(
-        &mut self,
-        ty: &Type,
-        offset: i128,
-        initialiser: Initialiser<'a>,
-        plan: &mut Plan<'a>,
-    ) -> Result<i128> {
-        self.tables.steps += 1;
-        self.within_limits()?;
-        let size = if matches!(ty.kind, Kind::Array(_, Length::Unknown)) { i128::MAX - offset } else { self.size(ty)? };
+    fn plan_part(&mut self, ty: &Type, offset: i128, given: Initialiser<'a>, plan: &mut Plan<'a>) -> Result<i128> {
+        let end =
+            if matches!(ty.kind, Kind::Array(_, Length::Unknown)) { i128::MAX } else { offset + self.size(ty)? };
         // The last initialiser of a part replaces all that came before.
-        let replaced = Vec::from_iter(plan.range(offset..offset + size).map(|(&at, _)| at));
-        let overlapping = plan.range(..=offset).next_back().filter(|(_, (old, _))| old.is_aggregate());
-        if let Some((at, (old, _))) = overlapping
-            && at + self.size(old)? > offset + if *at == offset { size } else { 0 }
-        {
-            return self.unsupported("an initialiser that overrides part of a struct value");
+        if let Some((&at, (old, _))) = plan.range(..=offset).next_back() {
+            let straddles = at + self.size(old)? > if at == offset { end } else { offset };
+            self.exclude(straddles, "an initialiser that overrides part of a struct value")?;
         }
-        replaced.iter().for_each(|at| drop(plan.remove(at)));
-        if let Some((element, text)) = Self::string_for(ty, initialiser) {
-            let bytes = self.string_bytes(text)?;
-            let kept = (offset..offset + size).zip(&bytes);
-            plan.extend(kept.map(|(at, &byte)| (at, (element.clone(), Item::Character(byte)))));
+        Vec::from_iter(plan.range(offset..end).map(|(&at, _)| at)).iter().for_each(|at| _ = plan.remove(at));
+        if let Some(text) = Self::string_for(ty, given) {
+            let (bytes, item) = (self.string_bytes(text)?, |&byte| (ty.innermost().clone(), Item::Character(byte)));
+            plan.extend((offset..end).zip(bytes.iter().map(item)));
             return Ok(bytes.len() as i128);
         }
-        match initialiser {
-            Initialiser::List(items) if ty.is_aggregate() => self.plan_list(ty, offset, items, plan),
-            Initialiser::List([only]) if only.node.designation.is_empty() => {
-                self.plan_part(ty, offset, (&*only.node.initializer).into(), plan)
+        match if ty.is_aggregate() { given } else { given.without_braces() } {
+            Initialiser::List(items) if ty.is_aggregate() => return self.plan_list(ty, offset, items, plan),
+            Initialiser::Expression(value) if end > offset => {
+                plan.insert(offset, (ty.clone(), Item::Expression(value)))
             }
-            Initialiser::List(_) => self.refuse("a scalar has more than one initialiser"),
-            Initialiser::Expression(_) if size == 0 => self.unsupported("a value of an empty struct in an initialiser"),
-            Initialiser::Expression(value) => {
-                Ok(plan.insert(offset, (ty.clone(), Item::Expression(value))).map_or(1, |_| 1))
-            }
-        }
+            _ => return self.refuse("an initialiser does not suit its type"),
+        };
+        Ok(1)
     }
 
     /// The type and the offset of the part under a cursor; `None` past the end.
@@ -126,19 +106,11 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A cursor at the start of the part under the last one.
     fn inside(&self, path: &[Cursor]) -> Result<Cursor> {
-        match self.under(&path[path.len() - 1])? {
-            Some((aggregate, offset)) => Ok(Cursor { aggregate, offset, index: 0 }),
-            None => self.refuse("an initialiser lies outside its object"),
-        }
+        let (aggregate, offset) = self.some(self.under(&path[path.len() - 1])?, OUTSIDE)?;
+        Ok(Cursor { aggregate, offset, index: 0 })
     }
 
-    fn plan_list(
-        &mut self,
-        ty: &Type,
-        offset: i128,
-        items: &'a [Node<InitializerListItem>],
-        plan: &mut Plan<'a>,
-    ) -> Result<i128> {
+    fn plan_list(&mut self, ty: &Type, offset: i128, items: List<'a>, plan: &mut Plan<'a>) -> Result<i128> {
         let (mut path, mut length) = (vec![Cursor { aggregate: ty.clone(), offset, index: 0 }], 0);
         for item in items {
             let initialiser = Initialiser::from(&*item.node.initializer);
@@ -173,12 +145,9 @@ impl<'a> Lowerer<'a, '_> {
     /// Moves to the designated part, and gives the number of elements that a range designates.
     fn designate(&mut self, designators: &'a [Node<Designator>], path: &mut Vec<Cursor>) -> Result<i128> {
         let mut count = 1;
+        path.truncate(if designators.is_empty() { path.len() } else { 1 });
         for (position, designator) in designators.iter().enumerate() {
-            if position == 0 {
-                path.truncate(1)
-            } else {
-                path.push(self.inside(path)?)
-            }
+            path.extend((position > 0).then(|| self.inside(path)).transpose()?);
             let aggregate = path[path.len() - 1].aggregate.clone();
             let indices = match (&designator.node, &aggregate.kind) {
                 (Designator::Member(name), _) => {
@@ -201,7 +170,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Evaluates each expression of a plan once.
-    fn evaluate_plan(&mut self, id: Key, plan: Plan<'a>) -> Result<Values> {
+    fn evaluate_plan(&mut self, id: Key, plan: Plan<'a>) -> Result<Vec<(i128, Operand)>> {
         let (mut expressions, mut indices) = (Vec::new(), BTreeMap::new());
         for (_, item) in plan.values() {
             if let &Item::Expression(expression) = item
@@ -214,7 +183,7 @@ impl<'a> Lowerer<'a, '_> {
         let convert = |(offset, (ty, item))| {
             let value = match item {
                 Item::Expression(expression) => values[indices[&key(expression)]].clone(),
-                Item::Character(byte) => self.literal(byte.into(), super::types::INT),
+                Item::Character(byte) => self.literal(byte.into(), INT),
             };
             Ok((offset, self.convert(value, &ty)?))
         };
@@ -222,13 +191,12 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// For each map, the offsets at which the values change it. Structs with arrays are left out.
-    fn steps(&mut self, values: &Values) -> Result<BTreeMap<Symbol, Vec<(i128, TermId)>>> {
+    fn steps(&mut self, values: &[(i128, Operand)]) -> Result<BTreeMap<Symbol, Vec<(i128, TermId)>>> {
         let mut steps: BTreeMap<Symbol, Vec<(i128, TermId)>> = BTreeMap::new();
         for (offset, value) in values.iter().filter(|(_, value)| value.place != Place::Copy) {
             let layout = self.layout(&value.ty)?;
-            for (word, &term) in self.tables.layouts.words(layout).iter().zip(&value.words) {
-                let size = if let VariableRole::Integer(integer) = word.role { integer.bytes() } else { 8 };
-                let cell = [(offset + word.offset, term), (offset + word.offset + size, TermId::ZERO)];
+            for (word, &term) in self.layouts.words(layout).iter().zip(&value.words) {
+                let cell = [(offset + word.offset, term), (offset + word.offset + word.size, TermId::ZERO)];
                 steps.entry(word.map).or_insert(vec![(0, TermId::ZERO)]).extend(cell);
             }
         }
@@ -236,24 +204,24 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// The words of a value of a type that holds no array.
-    fn assemble(&mut self, ty: &Type, values: &Values) -> Result<Vec<TermId>> {
+    fn assemble(&mut self, ty: &Type, values: &[(i128, Operand)]) -> Result<Vec<TermId>> {
         let (steps, layout) = (self.steps(values)?, self.layout(ty)?);
         let at = |map, offset| {
             steps.get(&map).and_then(|steps| steps[..steps.partition_point(|step| step.0 <= offset)].last())
         };
-        let words = self.tables.layouts.words(layout);
+        let words = self.layouts.words(layout);
         Ok(words.iter().map(|word| at(word.map, word.offset).map_or(TermId::ZERO, |step| step.1)).collect())
     }
 
     /// The cells of an object, in each of its maps, as a term on the offset argument.
-    fn contents(&mut self, ty: &Type, values: &Values) -> Result<Vec<(Symbol, TermId)>> {
+    fn contents(&mut self, ty: &Type, values: &[(i128, Operand)]) -> Result<Vec<(Symbol, TermId)>> {
         let (steps, layout) = (self.steps(values)?, self.object_layout(ty)?);
         let table = |map| self.terms.table(self.any_cell().offset, steps.get(&map).map_or(&[], Vec::as_slice));
         Ok(self.maps(layout).into_iter().map(|map| (map, table(map))).collect())
     }
 
     /// Gives a new local its first value.
-    pub(super) fn initialise(&mut self, local: &Operand, values: &Values) -> Result<()> {
+    pub fn initialise(&mut self, local: &Operand, values: &[(i128, Operand)]) -> Result<()> {
         self.effects += 1;
         if local.place != Place::Memory {
             let words = self.assemble(&local.ty, values)?;
@@ -261,18 +229,16 @@ impl<'a> Lowerer<'a, '_> {
             return Ok(());
         }
         let (object, events) = (local.pointer(), self.events.len());
-        let is_one_copy =
-            matches!(&values[..], [(_, only)] if only.place == Place::Copy && only.ty.kind == local.ty.kind);
-        for (map, table) in if is_one_copy { Vec::new() } else { self.contents(&local.ty, values)? } {
+
+        for (map, table) in self.contents(&local.ty, values)? {
             // Padding stays arbitrary.
-            let has_padding = map == INTEGERS[0] && self.tables.survey.bytewise && local.ty.innermost().is_aggregate();
+            let has_padding = map == INTEGERS[0] && self.survey.bytewise && local.ty.innermost().is_aggregate();
             let cell = Pointer { offset: self.any_cell().offset, ..object };
             let is_cell = if has_padding { self.integer_lies_at(cell, 1, None) } else { TermId::TRUE };
             self.set_cells(map, object.object, is_cell, table);
         }
         for (offset, value) in values.iter().filter(|(_, value)| value.place == Place::Copy) {
-            let layout = self.layout(&value.ty)?;
-            self.copy_value(self.advance(object, *offset), value.pointer(), layout);
+            self.copy_value(self.advance(object, *offset), value)?;
         }
         // Nothing else can have seen the object yet.
         self.events.truncate(events);
@@ -286,56 +252,44 @@ impl<'a> Lowerer<'a, '_> {
         Ok(self.size(ty)?.max(planned))
     }
 
-    pub(super) fn automatic_variable(
-        &mut self,
-        id: Key,
-        name: &str,
-        ty: Type,
-        initialiser: Option<Initialiser<'a>>,
-    ) -> Result<Operand> {
+    pub fn automatic_variable(&mut self, (id, name): Name, ty: Type, given: Given<'a>) -> Result<Operand> {
         let is_open = matches!(ty.kind, Kind::Array(_, Length::Unknown));
-        let ty = if is_open { self.plan(&ty, initialiser)?.1 } else { ty };
+        let ty = if is_open { self.plan(&ty, given)?.1 } else { ty };
         let local = self.new_local(id, name, ty.clone())?;
-        let is_variable = local.place != Place::Memory;
-        if is_variable && (initialiser.is_none() || self.tables.survey.read_early.contains(&id)) {
+        if local.place != Place::Memory && (given.is_none() || self.survey.read_early.contains(&id)) {
             self.havoc_variables(&local, &Havoc::Uninitialised);
         }
-        if initialiser.is_some() {
-            let (plan, events) = (self.plan(&ty, initialiser)?.0, self.events.len());
-            if self.extent(&ty, &plan)? > self.size(&ty)? {
-                return self.refuse("an initialiser lies outside its object");
-            }
+        if given.is_some() {
+            let (plan, events) = (self.plan(&ty, given)?.0, self.events.len());
+            self.require(self.extent(&ty, &plan)? == self.size(&ty)?, OUTSIDE)?;
             let values = self.evaluate_plan(id, plan)?;
-            if is_variable && self.has_touched(events, &local.words, false) {
-                self.tables.survey.read_early.insert(id);
-            }
+            self.survey.read_early.extend(self.has_touched(events, &local.words, false).then_some(id));
             self.initialise(&local, &values)?;
         }
         Ok(local)
     }
 
-    pub(super) fn compound_literal(&mut self, literal: &'a CompoundLiteral) -> Result<Operand> {
+    pub fn compound_literal(&mut self, literal: &'a CompoundLiteral) -> Result<Operand> {
         let (id, ty) = (key(literal), self.type_name(&literal.type_name)?);
         let initialiser = Some(Initialiser::List(&literal.initializer_list));
-        if !self.lives_in_memory(id, &ty) && !*self.tables.survey.assigned.entry(id).or_default() {
+        if !self.lives_in_memory(id, &ty) && !*self.survey.assigned.entry(id).or_default() {
             let plan = self.plan(&ty, initialiser)?.0;
             let values = self.evaluate_plan(id, plan)?;
             Ok(Operand::new(ty.clone(), Place::Frozen(id), self.assemble(&ty, &values)?))
         } else if self.frame.function.is_none() {
-            self.static_variable(id, "", ty, true, initialiser)
+            self.static_variable((id, ""), ty, true, initialiser)
         } else {
-            self.automatic_variable(id, "", ty, initialiser)
+            self.automatic_variable((id, ""), ty, initialiser)
         }
     }
 
     /// A variable that lasts the whole run. If it is not defined, its value is arbitrary.
-    pub(super) fn static_variable(
+    pub fn static_variable(
         &mut self,
-        id: Key,
-        name: &str,
+        (id, name): Name,
         ty: Type,
         is_defined: bool,
-        initialiser: Option<Initialiser<'a>>,
+        given: Given<'a>,
     ) -> Result<Operand> {
         if let Some(known) = self.objects.statics.get(&id) {
             return Ok(known.clone());
@@ -351,20 +305,17 @@ impl<'a> Lowerer<'a, '_> {
         };
         // The initialiser may take its address.
         self.objects.statics.insert(id, variable.clone());
-        if self.frame.function.is_some() {
-            self.bind(name, Entity::Local(variable.clone()));
-        }
+        self.frame.function.inspect(|_| self.bind(name, Entity::Local(variable.clone())));
         let plan;
-        (plan, variable.ty) = self.plan(&ty, initialiser)?;
+        (plan, variable.ty) = self.plan(&ty, given)?;
         let (size, values) = (self.extent(&variable.ty, &plan)?, self.evaluate_plan(id, plan)?);
         let is_constant = |value: &Operand| value.words.iter().all(|&word| self.terms.as_constant(word).is_some());
-        if !values.iter().all(|(_, value)| value.place != Place::Copy && is_constant(value)) {
-            return self.refuse(format!("the initialiser of `{name}` is not constant"));
-        }
+        let all_constant = values.iter().all(|(_, value)| value.place != Place::Copy && is_constant(value));
+        self.require(all_constant, &format!("the initialiser of `{name}` is not constant"))?;
         if let Some(number) = number {
             self.objects.fixed[number - 1].end = self.terms.constant(size);
             let contents = self.contents(&variable.ty, &values)?.into_iter().filter(|_| is_defined);
-            self.objects.contents.extend(contents.map(|(map, table)| ((map, number as i128), table)));
+            self.objects.contents.extend(contents.map(|(map, table)| ((map, number as i128), (table, ty.is_const))));
         } else if !is_defined {
             self.objects.facts.push(self.in_range(&variable));
         } else if ty.is_const {

@@ -1,15 +1,6 @@
 //! The entry's parameters, and the facts that every valid input satisfies.
 
-use super::layouts::Part;
-use super::memory::Pointer;
-use super::objects::Fixed;
-use super::operands::{Operand, Place};
-use super::types::{PTRDIFF_MAX, Type};
-use super::{Lowerer, Result};
-use crate::memory::*;
-use crate::{Form, InputArray, Parameter, Storage};
-use goatherd_format::{Dialect, Symbol, TermId};
-use std::collections::BTreeMap;
+use super::*;
 
 #[derive(Default)]
 pub struct Inputs {
@@ -38,9 +29,9 @@ impl Inputs {
     }
 }
 
-impl Lowerer<'_, '_> {
+impl Lowerer<'_> {
     /// The arguments of the entry. Their variables are never assigned.
-    pub(super) fn inputs(&mut self, parameters: &[(&str, Type)]) -> Result<(Vec<Operand>, Inputs)> {
+    pub fn inputs(&mut self, parameters: &[(&str, Type)]) -> Result<(Vec<Operand>, Inputs)> {
         let mut inputs = Inputs::default();
         for (_, ty) in parameters {
             let layout = self.layout(ty)?;
@@ -53,8 +44,7 @@ impl Lowerer<'_, '_> {
                 if inputs.only_node().is_some() { TermId::TRUE } else { self.has_layout(object, &[layout]) };
             let guard = self.terms.all(&[self.terms.within(object, (1 - SPAN, -1)), has_layout]);
             let start = if is_array { self.start_of(object) } else { TermId::ZERO };
-            let end =
-                if is_array { self.end_of(object) } else { self.terms.constant(self.tables.layouts.all[layout].size) };
+            let end = if is_array { self.end_of(object) } else { self.terms.constant(self.layouts.all[layout].size) };
             self.describe_cells(&inputs, object, guard, Fixed { kind: HEAP, layout, start, end }, is_array);
         }
         self.zero_offsets(&inputs);
@@ -62,23 +52,23 @@ impl Lowerer<'_, '_> {
     }
 
     fn pointers(&self, parts: Vec<Part>) -> Vec<Part> {
-        parts.into_iter().filter(|part| matches!(self.tables.layouts.all[part.layout].form, Form::Pointer(_))).collect()
+        parts.into_iter().filter(|part| matches!(self.layouts.all[part.layout].form, Form::Pointer(_))).collect()
     }
 
     fn target(&self, pointer: &Part) -> Option<usize> {
-        if let Form::Pointer(target) = self.tables.layouts.all[pointer.layout].form { target } else { None }
+        if let Form::Pointer(target) = self.layouts.all[pointer.layout].form { target } else { None }
     }
 
     /// Finds the layouts of all that a parameter can reach.
     fn find_blocks(&mut self, parameter: usize, inputs: &mut Inputs) -> Result<()> {
-        let (mut pending, mut seen) = (vec![(parameter, true)], std::collections::BTreeSet::new());
+        let (mut pending, mut seen) = (vec![(parameter, true)], BTreeSet::new());
         while let Some((layout, is_parameter)) = pending.pop() {
-            for part in self.pointers(self.tables.layouts.parts[layout].clone()) {
-                let ty = self.tables.layouts.types[part.layout].clone();
+            for part in self.pointers(self.layouts.parts[layout].clone()) {
+                let ty = self.layouts.types[part.layout].clone();
                 let Some(target) = ty.target().filter(|target| !self.is_opaque(target)) else { continue };
                 let target = self.layout(target)?;
-                self.tables.layouts.all[part.layout].form = Form::Pointer(Some(target));
-                if part.count.is_some() && self.tables.layouts.flexible(target).is_some() {
+                self.layouts.all[part.layout].form = Form::Pointer(Some(target));
+                if part.count.is_some() && self.layouts.flexible(target).is_some() {
                     return self.unsupported("an array of structs with a flexible array member");
                 }
                 if !(is_parameter && part.count.is_some() && part.arrays.is_empty()) {
@@ -92,7 +82,7 @@ impl Lowerer<'_, '_> {
 
     fn input(&mut self, name: &str, ty: &Type, inputs: &mut Inputs) -> Result<Operand> {
         let layout = self.layout(ty)?;
-        let (size, words) = (self.size(ty)?, self.tables.layouts.words(layout));
+        let (size, words) = (self.size(ty)?, self.layouts.words(layout));
         let home = self.has_array(ty).then(|| self.new_fixed(WRITABLE, layout, size));
         let mut argument = match home {
             Some(home) => Operand::new(ty.clone(), Place::Copy, home.words()),
@@ -106,9 +96,7 @@ impl Lowerer<'_, '_> {
             self.objects.facts.push(self.in_range(&argument));
         }
         let index_of = |offset| words.iter().position(|word| word.offset == offset).unwrap_or_default();
-        for part in
-            self.pointers(self.tables.layouts.parts[layout].clone()).iter().filter(|part| part.arrays.is_empty())
-        {
+        for part in self.pointers(self.layouts.parts[layout].clone()).iter().filter(|part| part.arrays.is_empty()) {
             let word = |map, offset| match home {
                 Some(home) => self.terms.apply(map, &self.advance(home, offset).words()),
                 None => argument.words[index_of(offset) + usize::from(map == POINTER_OFFSET)],
@@ -135,16 +123,9 @@ impl Lowerer<'_, '_> {
         Ok(argument)
     }
 
-    fn input_array(
-        &mut self,
-        inputs: &mut Inputs,
-        field: &Part,
-        item: usize,
-        count: TermId,
-        offset: TermId,
-    ) -> Pointer {
+    fn input_array(&mut self, inputs: &mut Inputs, field: &Part, item: usize, count: TermId, at: TermId) -> Pointer {
         let (size, valid) = self.array_size(field, item, count);
-        let start = if self.dialect == Dialect::Plain { TermId::ZERO } else { offset };
+        let start = if self.is_elastic { at } else { TermId::ZERO };
         let array = Fixed { kind: HEAP, layout: item, start, end: self.terms.add(start, size) };
         self.objects.facts.push(valid);
         self.objects.fixed.push(array);
@@ -157,19 +138,18 @@ impl Lowerer<'_, '_> {
 
     /// The size of an array in bytes, and that its count is a valid one.
     fn array_size(&self, field: &Part, item: usize, count: TermId) -> (TermId, TermId) {
-        let size = self.tables.layouts.all[item].size;
+        let size = self.layouts.all[item].size;
         let greatest = field.count.map_or(0, |(_, integer)| integer.range().1).min(PTRDIFF_MAX / size.max(1));
         (self.terms.multiply(count, size), self.terms.within(count, (0, greatest)))
     }
 
     /// States what each pointer in the object holds, if `guard` does.
     fn describe_cells(&mut self, inputs: &Inputs, object: TermId, guard: TermId, block: Fixed, is_array: bool) {
-        let (layouts, number) = (&self.tables.layouts, self.terms.as_constant(object));
+        let (layouts, number) = (&self.layouts, self.terms.as_constant(object));
         let parts = if is_array { layouts.object_parts(block.layout) } else { layouts.parts[block.layout].clone() };
         for part in self.pointers(parts) {
             let terms = &self.terms;
-            let mut cell = Pointer { object, offset: terms.constant(part.offset) };
-            let mut guard = guard;
+            let (mut cell, mut guard) = (Pointer { object, offset: terms.constant(part.offset) }, guard);
             if !part.arrays.is_empty() {
                 cell.offset = terms.argument(u8::from(number.is_none()));
                 let inside = terms.within(cell.offset, (block.start, terms.subtract(block.end, 8)));
@@ -183,20 +163,15 @@ impl Lowerer<'_, '_> {
             let count =
                 part.count.map(|(distance, integer)| terms.apply(integer.map(), &self.advance(cell, distance).words()));
             let owner = number.map_or(terms.apply(OWNER, &[object]), |number| terms.constant(-number));
-            let pointer = Pointer { object: target, offset };
-            let edge = Edge {
-                pointer,
-                count,
-                ghosts: [object, cell.offset, owner],
-                holder: number.is_none().then_some(object),
-            };
+            let (pointer, holder) = (Pointer { object: target, offset }, number.is_none().then_some(object));
+            let edge = Edge { pointer, count, ghosts: [object, cell.offset, owner], holder };
             self.objects.facts.push(terms.implies(guard, self.edge_fact(inputs, &part, &edge)));
         }
     }
 
     /// Whether an input block with a negative number can start at an offset other than 0.
     fn offsets_vary(&self, inputs: &Inputs) -> bool {
-        self.dialect == Dialect::Elastic && inputs.blocks.values().any(|&is_array| is_array)
+        self.is_elastic && inputs.blocks.values().any(|&is_array| is_array)
     }
 
     /// A block has one parent and slot, so no two pointers share it, and it comes after its parent, so there is no cycle.
@@ -209,16 +184,16 @@ impl Lowerer<'_, '_> {
         let has = |map: Symbol, value: TermId| terms.equal(terms.apply(map, &[block]), value);
         let mut facts = vec![terms.within(block, (1 - SPAN, -1))];
         facts.extend([PARENT, SLOT, OWNER].into_iter().zip(edge.ghosts).map(|(map, value)| has(map, value)));
-        facts.push(match (edge.holder, self.dialect) {
-            (None, Dialect::Plain) => has(DEPTH, TermId::ZERO),
-            (None, Dialect::Elastic) => TermId::TRUE,
-            (Some(holder), Dialect::Elastic) => terms.less(holder, block),
-            (Some(holder), Dialect::Plain) => {
+        facts.push(match edge.holder {
+            None if self.is_elastic => TermId::TRUE,
+            None => has(DEPTH, TermId::ZERO),
+            Some(holder) if self.is_elastic => terms.less(holder, block),
+            Some(holder) => {
                 let depth = terms.add(terms.apply(DEPTH, &[holder]), 1);
                 terms.all(&[has(DEPTH, depth), terms.within(depth, (1, SPAN - 1))])
             }
         });
-        let one = (terms.constant(self.tables.layouts.all[layout].size), TermId::TRUE);
+        let one = (terms.constant(self.layouts.all[layout].size), TermId::TRUE);
         let (size, valid) = edge.count.map_or(one, |count| self.array_size(part, layout, count));
         if inputs.only_node().is_none() {
             facts.extend([valid, has(LAYOUT, terms.constant(layout as i128)), has(END, terms.add(offset, size))]);
@@ -243,14 +218,14 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    /// The layout, start and end of the block that is argument 0, if there are blocks with negative numbers.
-    pub(super) fn input_metadata(&self, inputs: &Inputs) -> (Option<TermId>, Option<TermId>, Option<TermId>) {
-        let initial = |map| self.terms.apply(map, &[self.terms.argument(0)]);
-        let (layout, end) = match inputs.only_node() {
-            _ if inputs.blocks.is_empty() => return (None, None, None),
-            Some(node) => (self.terms.constant(node as i128), self.terms.constant(self.tables.layouts.all[node].size)),
-            None => (initial(LAYOUT), initial(END)),
-        };
-        (Some(layout), Some(if self.offsets_vary(inputs) { initial(START) } else { TermId::ZERO }), Some(end))
+    /// The metadata of the object that is argument 0, if its number is negative.
+    pub fn input_metadata(&self, inputs: &Inputs) -> [(Symbol, TermId); 4] {
+        let (terms, object) = (&self.terms, self.terms.argument(0));
+        let known =
+            |map, value: Option<i128>| (map, value.map_or(terms.apply(map, &[object]), |value| terms.constant(value)));
+        let layout = known(LAYOUT, inputs.only_node().map(|node| node as i128));
+        let end = known(END, inputs.only_node().map(|node| self.layouts.all[node].size));
+        let start = known(START, (!self.offsets_vary(inputs)).then_some(0));
+        [(KIND, terms.ite(terms.less(-SPAN, object), HEAP, DEAD)), layout, start, end]
     }
 }

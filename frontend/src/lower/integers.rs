@@ -1,10 +1,6 @@
 //! C's integer arithmetic, on mathematical integers.
 
-use super::types::{BOOL, INT};
-use super::{Lowerer, Result};
-use crate::{Ending, Failure, Integer};
-use goatherd_format::{Dialect, Node, Operator, TermId};
-use lang_c::ast::BinaryOperator;
+use super::*;
 
 /// A term, and bounds that it keeps in every run without a signed overflow. A bound may be `i128::MIN` or `MAX`, which
 /// stand for none.
@@ -13,6 +9,8 @@ pub struct Int {
     pub term: TermId,
     pub range: (i128, i128),
 }
+
+pub const UNBOUNDED: (i128, i128) = (i128::MIN, i128::MAX);
 
 impl Int {
     pub fn of(term: TermId, integer: Integer) -> Int {
@@ -38,8 +36,8 @@ fn product_range(left: (i128, i128), right: (i128, i128)) -> (i128, i128) {
     corners.fold((i128::MAX, i128::MIN), |(least, greatest), corner| (least.min(corner), greatest.max(corner)))
 }
 
-impl Lowerer<'_, '_> {
-    pub(super) fn int(&self, term: TermId, range: (i128, i128)) -> Int {
+impl Lowerer<'_> {
+    pub fn int(&self, term: TermId, range: (i128, i128)) -> Int {
         Int { term, range: self.terms.as_constant(term).map_or(range, |value| (value, value)) }
     }
 
@@ -51,7 +49,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// Conversion to an integer type.
-    pub(super) fn wrap(&self, value: Int, to: Integer) -> Int {
+    pub fn wrap(&self, value: Int, to: Integer) -> Int {
         let (terms, (least, greatest)) = (&self.terms, to.range());
         let (value, modulus) = (self.int(value.term, value.range), 1 << to.bits);
         let term = if value.fits(to.range()) {
@@ -70,14 +68,14 @@ impl Lowerer<'_, '_> {
     }
 
     /// The result of an operation whose exact value may not fit its type.
-    pub(super) fn settle(&mut self, exact: Int, integer: Integer) -> Int {
+    pub fn settle(&mut self, exact: Int, integer: Integer) -> Int {
         if !integer.signed {
             return self.wrap(exact, integer);
         }
         let fits = self.lies_within(exact, integer.range());
         if self.options.overflow {
             self.check(fits, Failure::SignedOverflow);
-        } else if self.dialect == Dialect::Plain || fits == TermId::FALSE {
+        } else if !self.is_elastic || fits == TermId::FALSE {
             self.assume(fits, Ending::Overflow);
         }
         let clamp = |bound: i128| bound.clamp(integer.range().0, integer.range().1);
@@ -86,13 +84,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// Both operands have been converted to `integer`.
-    pub(super) fn arithmetic(
-        &mut self,
-        operator: &BinaryOperator,
-        left: Int,
-        right: Int,
-        integer: Integer,
-    ) -> Result<Int> {
+    pub fn arithmetic(&mut self, operator: &BinaryOperator, left: Int, right: Int, integer: Integer) -> Result<Int> {
         let ((a, b), (c, d)) = (left.range, right.range);
         let exact = match operator {
             BinaryOperator::Plus => self.int(self.terms.add(left.term, right.term), (a + c, b + d)),
@@ -118,7 +110,7 @@ impl Lowerer<'_, '_> {
         }
         let product = self.terms.multiply(left.term, right.term);
         if !is_linear {
-            let unbounded = Int { term: product, range: (i128::MIN, i128::MAX) };
+            let unbounded = Int { term: product, range: UNBOUNDED };
             let greatest = if range.1 >> 100 == 0 { range.1 } else { i128::MAX };
             self.assume(self.lies_within(unbounded, (range.0, greatest)), Ending::Impossible);
         }
@@ -162,12 +154,9 @@ impl Lowerer<'_, '_> {
 
         let size = |value: Int| value.range.1.max(-value.range.0);
         let (most, most_left) = (size(left) / right.range.0.max(1), (size(right) - 1).clamp(0, size(left)));
-        let least = if natural == [TermId::TRUE; 2] { 0 } else { -most };
-        let least_left = if natural[0] == TermId::TRUE { 0 } else { -most_left };
-        (
-            self.int(quotient, (least, most.min(integer.range().1))),
-            self.int(remainder, (least_left, most_left.min(integer.range().1))),
-        )
+        let range = |most: i128, is_natural| (if is_natural { 0 } else { -most }, most.min(integer.range().1));
+        let quotient = self.int(quotient, range(most, natural == [TermId::TRUE; 2]));
+        (quotient, self.int(remainder, range(most_left, natural[0] == TermId::TRUE)))
     }
 
     /// `&`, `|` and `^`, all from `&`.
@@ -185,65 +174,51 @@ impl Lowerer<'_, '_> {
         let and_range = ceiling(left).into_iter().chain(ceiling(right)).min().map_or(integer.range(), |most| (0, most));
         let all_ones = |(a, b): (i128, i128)| (0, (1 << (128 - (a | b).leading_zeros())) - 1);
         let or_range = ceiling(left).zip(ceiling(right)).map_or(integer.range(), all_ones);
-        if matches!(terms.node(and), Node::Operation(Operator::BitAnd, ..)) {
+        if matches!(terms.node(and), Term::Operation(Operator::BitAnd, ..)) {
             let keeps_bits =
                 |value: Int| terms.implies(self.lies_within(value, (0, i128::MAX)), terms.within(and, (0, value.term)));
             let of_equals = terms.implies(terms.equal(a, b), terms.equal(and, a));
             let ranges = [terms.within(and, and_range), terms.within(or, or_range), terms.within(xor, or_range)];
-            self.assume(
-                terms.all(&[keeps_bits(left), keeps_bits(right), of_equals, terms.all(&ranges)]),
-                Ending::Impossible,
-            );
+            let facts = terms.all(&[keeps_bits(left), keeps_bits(right), of_equals, terms.all(&ranges)]);
+            self.assume(facts, Ending::Impossible);
         }
         [self.int(and, and_range), self.int(or, or_range), self.int(xor, or_range)]
     }
 
     fn masked(&self, term: TermId, mask: i128, integer: Integer) -> TermId {
-        let terms = &self.terms;
         // An unsigned value has no bits above its width, so a mask may as well keep them.
         let mask = if !integer.signed && mask > integer.range().1 / 2 { mask - (1 << integer.bits) } else { mask };
-        if self.is_table(term, 0) {
-            return self.masked_table(term, mask);
-        }
-        terms.operation(Operator::BitAnd, term, mask)
+        self.masked_table(term, mask, 0).unwrap_or_else(|| self.terms.operation(Operator::BitAnd, term, mask))
     }
 
-    /// Whether the term is a shallow choice among constants, as a read of a constant array is.
-    fn is_table(&self, term: TermId, depth: usize) -> bool {
+    /// Masks each entry, if the term is a shallow choice among constants, as a read of a constant array is.
+    fn masked_table(&self, term: TermId, mask: i128, depth: usize) -> Option<TermId> {
+        let masked = |term| self.masked_table(term, mask, depth + 1);
         match self.terms.node(term) {
-            Node::Ite(_, then, otherwise) => {
-                depth < 10 && self.is_table(then, depth + 1) && self.is_table(otherwise, depth + 1)
+            Term::Ite(test, then, otherwise) if depth < 10 => {
+                Some(self.terms.ite(test, masked(then)?, masked(otherwise)?))
             }
-            _ => self.terms.as_constant(term).is_some(),
+            _ => self.terms.as_constant(term).map(|entry| self.terms.constant(entry & mask)),
         }
-    }
-
-    fn masked_table(&self, term: TermId, mask: i128) -> TermId {
-        let Node::Ite(condition, then, otherwise) = self.terms.node(term) else {
-            return self.terms.operation(Operator::BitAnd, term, mask);
-        };
-        self.terms.ite(condition, self.masked_table(then, mask), self.masked_table(otherwise, mask))
     }
 
     /// `integer` is the promoted type of the left operand.
-    pub(super) fn shift(&mut self, to_left: bool, value: Int, amount: Int, integer: Integer) -> Int {
+    pub fn shift(&mut self, to_left: bool, value: Int, amount: Int, integer: Integer) -> Int {
         let widest = i128::from(integer.bits) - 1;
         self.check(self.lies_within(amount, (0, widest)), Failure::Shift);
         let (fewest, most) = (amount.range.0.clamp(0, widest), amount.range.1.clamp(0, widest));
-        let shifted = |this: &mut Self, by: i128| {
-            let power = this.int(this.terms.constant(1 << by), (0, 0));
+        let (mut steps, mut range) = (Vec::new(), (i128::MAX, i128::MIN));
+        for by in fewest..=most {
+            let power = self.int(self.terms.constant(1 << by), UNBOUNDED);
+            let mut shifted =
+                self.int(self.terms.divide(value.term, power.term), (value.range.0 >> by, value.range.1 >> by));
             if to_left {
-                let product = this.product(value, power, integer);
-                this.wrap(product, integer)
-            } else {
-                this.int(this.terms.divide(value.term, power.term), (value.range.0 >> by, value.range.1 >> by))
+                let product = self.product(value, power, integer);
+                shifted = self.wrap(product, integer);
             }
-        };
-        let cases: Vec<(i128, Int)> = (fewest..=most).map(|by| (by, shifted(self, by))).collect();
-        let widen = |(least, greatest): (i128, i128), case: &(i128, Int)| {
-            (least.min(case.1.range.0), greatest.max(case.1.range.1))
-        };
-        let range = cases.iter().fold((i128::MAX, i128::MIN), widen);
-        self.int(self.terms.table(amount.term, &Vec::from_iter(cases.iter().map(|&(by, case)| (by, case.term)))), range)
+            steps.push((by, shifted.term));
+            range = (range.0.min(shifted.range.0), range.1.max(shifted.range.1));
+        }
+        self.int(self.terms.table(amount.term, &steps), range)
     }
 }

@@ -1,12 +1,6 @@
 //! Where the cells of an object lie.
 
-use super::memory::Pointer;
-use super::types::{Kind, Length, Type};
-use super::{Lowerer, Result};
-use crate::memory::{INTEGERS, LAYOUT, POINTER_OBJECT, POINTER_OFFSET};
-use crate::{Form, Integer, Layout, Member, VariableRole};
-use goatherd_format::{Symbol, TermId};
-use std::collections::{BTreeMap, BTreeSet};
+use super::*;
 
 #[derive(Default)]
 pub struct Layouts {
@@ -41,6 +35,8 @@ pub struct Repeat {
 /// One integer of a value that holds no array. A pointer has two.
 pub struct Word {
     pub offset: i128,
+    /// Of the cell that it belongs to.
+    pub size: i128,
     pub map: Symbol,
     pub role: VariableRole,
     pub path: String,
@@ -80,23 +76,10 @@ impl Layouts {
         self.parts[layout].iter().cloned().map(extend).collect()
     }
 
-    /// Whether every cell lies at a multiple of its size, as it does unless a struct is packed.
-    pub fn is_aligned(&self, layout: usize) -> bool {
-        self.object_parts(layout).iter().all(|part| {
-            let Layout { size, form: Form::Integer(_) | Form::Pointer(_), .. } = self.all[part.layout] else {
-                return true;
-            };
-            part.offset % size == 0
-                && part.arrays.iter().all(|array| array.offset % size == 0 && array.stride % size == 0)
-        })
-    }
-
     /// Whether the cells of two layouts are the same.
     pub fn agree(&self, first: usize, second: usize) -> bool {
         match (&self.all[first].form, &self.all[second].form) {
-            (Form::Integer(first), Form::Integer(second)) => {
-                (first.map(), first.signed) == (second.map(), second.signed)
-            }
+            (Form::Integer(a), Form::Integer(b)) => a.bytes() == b.bytes() && a.signed == b.signed,
             (Form::Pointer(_), Form::Pointer(_)) => true,
             _ => first == second,
         }
@@ -105,53 +88,47 @@ impl Layouts {
     pub fn words(&self, layout: usize) -> Vec<Word> {
         let mut words = Vec::new();
         for part in &self.parts[layout] {
-            let word = |map, role| Word { offset: part.offset, map, role, path: part.path.clone() };
-            match self.all[part.layout].form {
-                Form::Integer(integer) => words.push(word(integer.map(), VariableRole::Integer(integer))),
-                Form::Pointer(_) => {
-                    words.extend([
-                        word(POINTER_OBJECT, VariableRole::Object),
-                        word(POINTER_OFFSET, VariableRole::Offset),
-                    ]);
-                }
-                _ => {}
+            let Layout { size, form, .. } = &self.all[part.layout];
+            let word = |map, role| Word { offset: part.offset, size: *size, map, role, path: part.path.clone() };
+            if let Form::Integer(integer) = *form {
+                words.push(word(integer.map(), VariableRole::Integer(integer)));
+            } else if let Form::Pointer(_) = form {
+                words.push(word(POINTER_OBJECT, VariableRole::Object));
+                words.push(word(POINTER_OFFSET, VariableRole::Offset));
             }
         }
         words
     }
 }
 
-impl Lowerer<'_, '_> {
+impl Lowerer<'_> {
     /// The number of a type's layout.
-    pub(super) fn layout(&mut self, ty: &Type) -> Result<usize> {
+    pub fn layout(&mut self, ty: &Type) -> Result<usize> {
         let ty = ty.unqualified();
-        if let Some(&known) = self.tables.layouts.numbers.get(&ty) {
+        if let Some(&known) = self.layouts.numbers.get(&ty) {
             return Ok(known);
         }
-        let (form, mut parts) = match &ty.kind {
-            Kind::Integer(integer) => (Form::Integer(*integer), Vec::new()),
-            Kind::Float(bytes @ (4 | 8)) => {
-                (Form::Integer(Integer { bits: *bytes as u32 * 8, signed: false }), Vec::new())
-            }
+        let mut parts = Vec::new();
+        let form = match &ty.kind {
+            Kind::Integer(integer) => Form::Integer(*integer),
+            Kind::Float(bytes @ (4 | 8)) => Form::Integer(Integer { bits: *bytes as u32 * 8, signed: false }),
             Kind::Float(_) => return self.unsupported("floating point"),
-            Kind::Pointer(_) => (Form::Pointer(None), Vec::new()),
+            Kind::Pointer(_) => Form::Pointer(None),
             Kind::Array(element, length) => {
                 let (element, stride) = (self.layout(element)?, self.size(element)?);
                 let length = if let Length::Fixed(length) = length { *length } else { 0 };
-                let parts = self.tables.layouts.parts[element].iter();
-                (
-                    Form::Array { element, length },
-                    parts.map(|part| part.clone().repeated(stride, Some(length))).collect(),
-                )
+                parts
+                    .extend(self.layouts.parts[element].iter().map(|part| part.clone().repeated(stride, Some(length))));
+                Form::Array { element, length }
             }
-            Kind::Record(_) => self.struct_layout(&ty)?,
+            Kind::Record(_) => Form::Struct(self.struct_layout(&ty, &mut parts)?),
             Kind::Void | Kind::Function(..) => return self.refuse("an object cannot have this type"),
         };
         let size = if matches!(ty.kind, Kind::Array(_, Length::Unknown)) { 0 } else { self.size(&ty)? };
-        let (spelling, layouts) = (self.spelling(&ty), &mut self.tables.layouts);
+        let (spelling, layouts) = (self.spelling(&ty), &mut self.layouts);
         let layout = layouts.all.len();
         parts.insert(0, Part { layout, ..Part::default() });
-        self.tables.steps += parts.iter().map(|part| 1 + part.arrays.len() + part.path.len() / 64).sum::<usize>();
+        self.steps += parts.iter().map(|part| 1 + part.arrays.len() + part.path.len() / 64).sum::<usize>();
         layouts.all.push(Layout { spelling, size, form });
         layouts.parts.push(parts);
         layouts.types.push(ty.clone());
@@ -159,8 +136,8 @@ impl Lowerer<'_, '_> {
         self.within_limits().map(|()| layout)
     }
 
-    fn struct_layout(&mut self, ty: &Type) -> Result<(Form, Vec<Part>)> {
-        let (body, mut members, mut parts) = (self.fields(ty)?, Vec::new(), Vec::new());
+    fn struct_layout(&mut self, ty: &Type, parts: &mut Vec<Part>) -> Result<Vec<Member>> {
+        let (body, mut members) = (self.fields(ty)?, Vec::new());
         for field in &body.fields {
             let layout = self.layout(&field.ty)?;
             let counted_by = field.ty.target().filter(|target| !self.is_opaque(target)).and_then(|_| {
@@ -170,34 +147,34 @@ impl Lowerer<'_, '_> {
             let counter = counted_by.map(|index| &body.fields[index]);
             let count = counter.and_then(|counter| Some((counter.offset - field.offset, counter.ty.integer()?)));
             let dot = if field.name.is_empty() { "" } else { "." };
-            for part in &self.tables.layouts.parts[layout] {
+            for part in &self.layouts.parts[layout] {
                 let path = format!("{dot}{:.64}{}", field.name, part.path);
                 parts.push(Part { path, count: count.or(part.count), ..part.clone().moved(field.offset) });
             }
             members.push(Member { name: field.name.clone(), offset: field.offset, layout, counted_by });
         }
-        Ok((Form::Struct(members), parts))
+        Ok(members)
     }
 
     /// The layout of an object of this type: that of its elements.
-    pub(super) fn object_layout(&mut self, ty: &Type) -> Result<usize> {
+    pub fn object_layout(&mut self, ty: &Type) -> Result<usize> {
         let layout = self.layout(ty.innermost())?;
-        if ty.innermost() != ty && self.tables.layouts.flexible(layout).is_some() {
+        if ty.innermost() != ty && self.layouts.flexible(layout).is_some() {
             return self.unsupported("an array of structs with a flexible array member");
         }
         Ok(layout)
     }
 
     /// The maps that hold the cells of a layout, and its padding if that can be seen.
-    pub(super) fn maps(&self, layout: usize) -> BTreeSet<Symbol> {
-        let is_struct = matches!(self.tables.layouts.all[layout].form, Form::Struct(_));
-        let padding = (self.tables.survey.bytewise && is_struct).then_some(INTEGERS[0]);
-        self.tables.layouts.words(layout).iter().map(|word| word.map).chain(padding).collect()
+    pub fn maps(&self, layout: usize) -> BTreeSet<Symbol> {
+        let is_struct = matches!(self.layouts.all[layout].form, Form::Struct(_));
+        let padding = (self.survey.bytewise && is_struct).then_some(INTEGERS[0]);
+        self.layouts.words(layout).iter().map(|word| word.map).chain(padding).collect()
     }
 
     /// Whether the part starts at `offset`, which is not negative, and repeats for `extent` bytes if that is given.
-    pub(super) fn starts_at(&self, part: &Part, mut offset: TermId, mut extent: Option<TermId>) -> TermId {
-        let (terms, size) = (&self.terms, self.tables.layouts.all[part.layout].size);
+    pub fn starts_at(&self, part: &Part, mut offset: TermId, mut extent: Option<TermId>) -> TermId {
+        let (terms, size) = (&self.terms, self.layouts.all[part.layout].size);
         let mut conditions = Vec::new();
         for (index, array) in part.arrays.iter().enumerate() {
             offset = terms.subtract(offset, array.offset);
@@ -214,18 +191,13 @@ impl Lowerer<'_, '_> {
     }
 
     /// Whether a part whose layout is `wanted` starts at a pointer that lies within its object.
-    pub(super) fn lies_at(
-        &mut self,
-        at: Pointer,
-        extent: Option<TermId>,
-        wanted: impl Fn(&Layouts, usize) -> bool,
-    ) -> TermId {
-        let (terms, layouts) = (&self.terms, &self.tables.layouts);
+    pub fn lies_at(&mut self, at: Pointer, extent: Option<TermId>, wanted: impl Fn(&Layouts, usize) -> bool) -> TermId {
+        let (terms, layouts) = (&self.terms, &self.layouts);
         let offset = terms.subtract(at.offset, self.start_of(at.object));
         let mut cases: BTreeMap<TermId, Vec<usize>> = BTreeMap::new();
-        for &layout in &self.tables.survey.layouts {
+        for &layout in &self.survey.layouts {
             let parts = layouts.object_parts(layout);
-            self.tables.steps += parts.len() / 4;
+            self.steps += parts.len() / 4;
             let matching = parts.iter().filter(|part| wanted(layouts, part.layout));
             let places: Vec<TermId> = matching.map(|part| self.starts_at(part, offset, extent)).collect();
             cases.entry(terms.any(&places)).or_default().push(layout);
@@ -237,26 +209,26 @@ impl Lowerer<'_, '_> {
         terms.any(&cases.into_iter().filter(|case| case.0 != TermId::FALSE).map(case).collect::<Vec<_>>())
     }
 
-    pub(super) fn has_layout(&self, object: TermId, layouts: &[usize]) -> TermId {
+    pub fn has_layout(&self, object: TermId, layouts: &[usize]) -> TermId {
         let is = |&layout: &usize| self.terms.equal(self.terms.apply(LAYOUT, &[object]), layout as i128);
         self.terms.any(&layouts.iter().map(is).collect::<Vec<_>>())
     }
 
     /// Whether an integer cell of this size starts here, and has this signedness if one is given.
-    pub(super) fn integer_lies_at(&mut self, at: Pointer, bytes: i128, signed: Option<bool>) -> TermId {
+    pub fn integer_lies_at(&mut self, at: Pointer, bytes: i128, signed: Option<bool>) -> TermId {
         self.lies_at(at, None, |layouts, layout| {
             matches!(layouts.all[layout].form, Form::Integer(cell)
                 if cell.bytes() == bytes && signed.is_none_or(|signed| signed == cell.signed))
         })
     }
 
-    pub(super) fn pointer_lies_at(&mut self, at: Pointer) -> TermId {
+    pub fn pointer_lies_at(&mut self, at: Pointer) -> TermId {
         self.lies_at(at, None, |layouts, layout| matches!(layouts.all[layout].form, Form::Pointer(_)))
     }
 
     /// Whether the `extent` bytes from here are whole values of one layout.
-    pub(super) fn values_lie_at(&mut self, at: Pointer, extent: TermId, layout: usize) -> TermId {
-        let size = self.tables.layouts.all[layout].size.max(1);
+    pub fn values_lie_at(&mut self, at: Pointer, extent: TermId, layout: usize) -> TermId {
+        let size = self.layouts.all[layout].size.max(1);
         let lies = self.lies_at(at, Some(extent), |layouts, other| layouts.agree(layout, other));
         self.terms.all(&[lies, self.terms.less_equal(self.terms.modulo(extent, size), 0)])
     }

@@ -22,7 +22,7 @@ int __order(unsigned char a, unsigned char b) {
 }
 
 void *realloc(void *old, size_t n) {
-    size_t kept = __goatherd_block_size(old);
+    size_t kept = __block_size(old);
     if (old && n == 0) {
         free(old);
         return 0;
@@ -36,8 +36,8 @@ void *realloc(void *old, size_t n) {
 }
 
 int memcmp(const unsigned char *a, const unsigned char *b, size_t n) {
-    __goatherd_readable(a, n);
-    __goatherd_readable(b, n);
+    __check_readable(a, n);
+    __check_readable(b, n);
     for (size_t i = 0; i < n; i++)
         if (a[i] != b[i]) return __order(a[i], b[i]);
     return 0;
@@ -106,7 +106,7 @@ char *stpcpy(char *to, const char *from) {
     size_t n = 0;
     for (; from[n]; n++) to[n] = from[n];
     to[n] = 0;
-    __goatherd_apart(to, n + 1, from, n + 1);
+    __check_apart(to, n + 1, from, n + 1);
     return to + n;
 }
 char *strcpy(char *to, const char *from) {
@@ -116,7 +116,7 @@ char *strcpy(char *to, const char *from) {
 char *strncpy(char *to, const char *from, size_t limit) {
     size_t n = 0;
     for (; n < limit && from[n]; n++) to[n] = from[n];
-    __goatherd_apart(to, limit, from, n + (n < limit));
+    __check_apart(to, limit, from, n + (n < limit));
     memset(to + n, 0, limit - n);
     return to;
 }
@@ -129,7 +129,7 @@ char *strncat(char *to, const char *from, size_t limit) {
     size_t n = 0;
     for (; n < limit && from[n]; n++) end[n] = from[n];
     end[n] = 0;
-    __goatherd_apart(end, n + 1, from, n + (n < limit));
+    __check_apart(end, n + 1, from, n + (n < limit));
     return to;
 }
 char *strdup(const char *s) {
@@ -197,3 +197,5 @@ int isxdigit(int c) { return __truth(__class_table[c] & XDIGIT); }
 // glibc maps a negative char, other than EOF, to the unsigned char with the same bits.
 int tolower(int c) { return c >= 'A' && c <= 'Z' ? c + 32 : c >= -128 && c < -1 ? c + 256 : c; }
 int toupper(int c) { return c >= 'a' && c <= 'z' ? c - 32 : c >= -128 && c < -1 ? c + 256 : c; }
+
+long __builtin_expect(long value, long likely) { return value; }

@@ -1,10 +1,6 @@
 //! Constants and string literals.
 
-use super::operands::{Operand, Place};
-use super::types::{CHAR, INT, LONG, Length, SIZE, Type, UNSIGNED};
-use super::{Lowerer, Result};
-use crate::memory::READ_ONLY;
-use lang_c::ast::{Constant, IntegerBase, IntegerSize};
+use super::*;
 
 /// The bytes that the text between quotes stands for. Each character of `text` stands for a byte.
 pub fn unescape(text: &str) -> Option<Vec<u8>> {
@@ -27,8 +23,8 @@ pub fn unescape(text: &str) -> Option<Vec<u8>> {
     Some(bytes)
 }
 
-impl Lowerer<'_, '_> {
-    pub(super) fn constant_operand(&self, constant: &Constant) -> Result<Operand> {
+impl Lowerer<'_> {
+    pub fn constant_operand(&self, constant: &Constant) -> Result<Operand> {
         match constant {
             Constant::Integer(integer) if !integer.suffix.imaginary => {
                 let radix = match integer.base {
@@ -56,15 +52,15 @@ impl Lowerer<'_, '_> {
     }
 
     /// With the final NUL.
-    pub(super) fn string_bytes(&self, pieces: &[String]) -> Result<Vec<u8>> {
+    pub fn string_bytes(&self, pieces: &[String]) -> Result<Vec<u8>> {
         let piece = |text: &String| unescape(text.trim_start_matches("u8").strip_prefix('"')?.strip_suffix('"')?);
         let bytes = pieces.iter().map(piece).chain([Some(vec![0])]).collect::<Option<Vec<_>>>();
         bytes.map_or_else(|| self.unsupported("a wide string, or this escape,"), |pieces| Ok(pieces.concat()))
     }
 
     /// Equal literals are one object, as in gcc.
-    pub(super) fn string(&mut self, bytes: Vec<u8>) -> Result<Operand> {
-        self.tables.steps += bytes.len() / 16;
+    pub fn string(&mut self, bytes: Vec<u8>) -> Result<Operand> {
+        self.steps += bytes.len() / 16;
         if let Some(known) = self.objects.strings.get(&bytes) {
             return Ok(known.clone());
         }
@@ -72,7 +68,7 @@ impl Lowerer<'_, '_> {
         let address = self.new_fixed(READ_ONLY, layout, length);
         let cells = (0..).zip(&bytes).map(|(offset, &byte)| (offset, self.terms.constant((byte as i8).into())));
         let table = self.terms.table(self.any_cell().offset, &cells.collect::<Vec<_>>());
-        self.objects.contents.insert((CHAR.map(), self.objects.fixed.len() as i128), table);
+        self.objects.contents.insert((CHAR.map(), self.objects.fixed.len() as i128), (table, true));
         let string = Operand::new(Type::from(CHAR).array(Length::Fixed(length)), Place::Memory, address.words());
         Ok(self.objects.strings.entry(bytes).or_insert(string).clone())
     }

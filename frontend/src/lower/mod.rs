@@ -7,6 +7,7 @@ mod algebra;
 mod builtins;
 mod bytes;
 mod calls;
+mod cells;
 mod conditions;
 mod declarations;
 mod expressions;
@@ -16,7 +17,6 @@ mod inputs;
 mod integers;
 mod layouts;
 mod literals;
-mod memory;
 mod objects;
 mod operands;
 mod operators;
@@ -28,13 +28,22 @@ mod types;
 
 pub(crate) use literals::unescape;
 
-use crate::source::Unit;
-use crate::{Lowered, Options, Refusal, SourceMap, limits};
-use algebra::Algebra;
-use goatherd_format::{Dialect, Program, Symbol, TermId};
-use lang_c::span::Span;
+use self::{
+    algebra::*, builtins::*, calls::*, conditions::*, declarations::*, expressions::*, graph::*, initialisers::*,
+    inputs::*, integers::*,
+};
+use self::{cells::*, layouts::*, objects::*, operands::*, order::*, recursion::*, scopes::*, statements::*, types::*};
+use crate::map::{memory::*, *};
+use crate::source::{Lines, Unit};
+use crate::{Integer, Lowered, Options, Refusal, limits};
+use goatherd_format::{Block, BlockId, Dialect, Exit, Node as Term, Operator, Program, Symbol, TermId};
+use lang_c::ast::*;
+use lang_c::span::{Node, Span};
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem::{replace, take};
+use std::{ops::Range, rc::Rc};
 
+type Expr<'a> = &'a Node<Expression>;
 type Result<T> = std::result::Result<T, Refusal>;
 
 /// Identifies a node of the syntax tree from pass to pass. It is an address, so nothing may depend on its order.
@@ -59,14 +68,14 @@ struct Survey {
     /// For an expression, the operands whose order matters, and whether each is only watched.
     unordered: BTreeMap<Key, BTreeMap<usize, bool>>,
     /// The functions that call themselves, and what such a call may touch.
-    recursive: BTreeMap<usize, order::Touches>,
+    recursive: BTreeMap<usize, Touches>,
     /// The functions that may return something other than 0 and 1.
     wide_results: BTreeSet<usize>,
     /// The functions whose address is taken.
     targets: BTreeSet<usize>,
     /// The layouts of all objects.
     layouts: BTreeSet<usize>,
-    sites: Vec<objects::Site>,
+    sites: Vec<Site>,
     /// The harness converts a pointer to one of another type.
     reinterprets: bool,
     /// Some access goes byte by byte, so that padding can be seen.
@@ -74,41 +83,29 @@ struct Survey {
     uses_library: bool,
 }
 
-/// What lasts from pass to pass.
 #[derive(Default)]
-struct Tables<'a> {
+struct Lowerer<'a> {
+    // These last from pass to pass.
+    lines: Lines,
+    options: Options,
+    is_elastic: bool,
     survey: Survey,
-    records: Vec<types::Record>,
+    records: Vec<Record>,
     record_definitions: BTreeMap<Key, usize>,
-    layouts: layouts::Layouts,
+    layouts: Layouts,
     /// The harness's, then the library's.
-    file_scopes: [scopes::Scope; 2],
-    globals: Vec<scopes::Global<'a>>,
+    file_scopes: [Scope; 2],
+    globals: Vec<Global<'a>>,
     steps: usize,
-}
 
-/// One pass.
-struct Lowerer<'a, 't> {
-    unit: &'a Unit,
-    options: &'a Options,
-    dialect: Dialect,
-    tables: &'t mut Tables<'a>,
+    // These belong to one pass.
     terms: Algebra,
-    graph: graph::Graph,
-    objects: objects::Objects,
+    graph: Graph,
+    objects: Objects,
     /// The call that is being inlined, and those around it.
-    frame: calls::Frame<'a>,
-    callers: Vec<calls::Frame<'a>>,
-    calls: Vec<crate::Call>,
-    models: BTreeSet<String>,
-    /// The number of variables once the entry's inputs have theirs.
-    input_variables: usize,
-    /// The variables that a recursive call must keep.
-    live: Vec<Symbol>,
-    /// The depth of recursion, and the map that saves each variable.
-    stack_depth: Option<Symbol>,
-    saved: BTreeMap<Symbol, Symbol>,
-    events: Vec<order::Event>,
+    frame: Frame<'a>,
+    callers: Vec<Frame<'a>>,
+    events: Vec<Event>,
     /// Counts checks and side effects, also where nothing is emitted.
     effects: usize,
     /// The offset in the harness of what is being lowered.
@@ -117,46 +114,25 @@ struct Lowerer<'a, 't> {
 }
 
 pub fn lower(unit: &Unit, options: &Options, dialect: Dialect) -> Result<Lowered> {
-    let mut tables = Tables::default();
-    Lowerer::new(unit, options, dialect, &mut tables).declare_file(unit);
+    let (lines, is_elastic) = (unit.lines.clone(), dialect == Dialect::Elastic);
+    let mut lowerer = Lowerer { lines, options: options.clone(), is_elastic, ..Lowerer::default() };
+    lowerer.declare_file(unit);
     // Declarations that the entry does not reach must leave no trace.
-    (tables.survey, tables.layouts) = Default::default();
+    (lowerer.survey, lowerer.layouts) = Default::default();
     for _ in 0..limits::PASSES {
-        let assumed = tables.survey.clone();
-        let result = Lowerer::new(unit, options, dialect, &mut tables).run();
-        if tables.survey == assumed || tables.steps > limits::STEPS && result.is_err() {
+        let assumed = lowerer.survey.clone();
+        let result = lowerer.pass();
+        if lowerer.survey == assumed || lowerer.steps > limits::STEPS && result.is_err() {
             return result;
         }
     }
     Err(Refusal::new(format!("`{}` is past the limit of {} passes", options.entry, limits::PASSES)))
 }
 
-impl<'a, 't> Lowerer<'a, 't> {
-    fn new(unit: &'a Unit, options: &'a Options, dialect: Dialect, tables: &'t mut Tables<'a>) -> Self {
-        Lowerer {
-            unit,
-            options,
-            dialect,
-            tables,
-            terms: Algebra::new(),
-            graph: graph::Graph::new(),
-            objects: objects::Objects::default(),
-            frame: calls::Frame::default(),
-            callers: Vec::new(),
-            calls: Vec::new(),
-            models: BTreeSet::new(),
-            input_variables: 0,
-            live: Vec::new(),
-            stack_depth: None,
-            saved: BTreeMap::new(),
-            events: Vec::new(),
-            effects: 0,
-            here: 0,
-            depth: 0,
-        }
-    }
-
-    fn run(mut self) -> Result<Lowered> {
+impl Lowerer<'_> {
+    fn pass(&mut self) -> Result<Lowered> {
+        (self.terms, self.graph, self.objects, self.events) = Default::default();
+        self.declare_maps();
         let (entry, body) = (self.new_block(), self.new_block());
         let inputs = self.call_entry(body)?;
         self.start_label(entry);
@@ -164,24 +140,29 @@ impl<'a, 't> Lowerer<'a, 't> {
         self.jump_unordered(body);
         self.within_limits()?;
         let (blocks, infos) = self.graph.finish();
-        let inputs::Inputs { parameters, arrays, .. } = inputs;
-        self.objects.facts.retain(|&fact| fact != TermId::TRUE);
-        let program =
-            Program { terms: self.terms.finish(), arities: self.graph.arities, init: self.objects.facts, blocks };
-        let map = SourceMap {
-            blocks: infos.into_iter().map(|info| info.locate(self.unit)).collect(),
-            variables: self.graph.variables,
-            calls: self.calls,
-            layouts: self.tables.layouts.all.clone(),
-            parameters,
-            arrays,
-            models: self.models.into_iter().collect(),
-        };
-        Ok(Lowered { program, map })
+        let Graph { arities, variables, calls, models, .. } = take(&mut self.graph);
+        let init = self.objects.facts.iter().copied().filter(|&fact| fact != TermId::TRUE).collect();
+        let (layouts, models) = (self.layouts.all.clone(), Vec::from_iter(models));
+        let Inputs { parameters, arrays, .. } = inputs;
+        let map = SourceMap { blocks: infos, variables, calls, layouts, parameters, arrays, models };
+        Ok(Lowered { program: Program { terms: take(&mut self.terms).finish(), arities, init, blocks }, map })
+    }
+
+    fn require(&self, condition: bool, otherwise: &str) -> Result<()> {
+        if condition { Ok(()) } else { self.refuse(otherwise) }
+    }
+
+    fn some<T>(&self, value: Option<T>, otherwise: &str) -> Result<T> {
+        value.map_or_else(|| self.refuse(otherwise), Ok)
+    }
+
+    /// Refuses a construct if it occurs.
+    fn exclude(&self, occurs: bool, construct: &str) -> Result<()> {
+        if occurs { self.unsupported(construct) } else { Ok(()) }
     }
 
     fn refuse<T>(&self, message: impl Into<String>) -> Result<T> {
-        Err(Refusal::at(&self.unit.position(self.here), message))
+        Err(Refusal::at(&self.lines.position(self.here), message))
     }
 
     fn unsupported<T>(&self, what: &str) -> Result<T> {
@@ -189,15 +170,11 @@ impl<'a, 't> Lowerer<'a, 't> {
     }
 
     fn within_limits(&self) -> Result<()> {
-        if let Some(fault) = self.terms.with(|terms| terms.fault()) {
-            self.refuse(format!("the code is past a limit: {fault}"))
-        } else if self.depth > limits::DEPTH {
-            self.refuse("the code is nested past the limit once calls are inlined")
-        } else if self.tables.steps > limits::STEPS || self.graph.len() > limits::BLOCKS {
-            self.refuse("the code is past the limit on size once calls are inlined")
-        } else {
-            Ok(())
-        }
+        let fault = self.terms.with(|terms| terms.fault());
+        fault.map_or(Ok(()), |fault| self.refuse(format!("the code is past a limit: {fault}")))?;
+        self.require(self.depth <= limits::DEPTH, "the code is nested past the limit once calls are inlined")?;
+        let is_small = self.steps <= limits::STEPS && self.graph.len() <= limits::BLOCKS;
+        self.require(is_small, "the code is past the limit on size once calls are inlined")
     }
 
     /// Lowers a part of the tree. Every recursion of the walk goes through here.
@@ -207,7 +184,7 @@ impl<'a, 't> Lowerer<'a, 't> {
             self.here = span.start;
         }
         self.depth += 1;
-        self.tables.steps += 1;
+        self.steps += 1;
         let result = self.within_limits().and_then(|()| work(self));
         self.depth -= 1;
         self.here = outer;

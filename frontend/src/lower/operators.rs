@@ -1,16 +1,10 @@
 //! Binary operators on values.
 
-use super::integers::{common, promoted};
-use super::operands::Operand;
-use super::types::LONG;
-use super::{Lowerer, Result};
-use crate::Failure;
-use crate::memory::SPAN;
-use goatherd_format::TermId;
-use lang_c::ast::BinaryOperator::{self, *};
+use super::*;
+use BinaryOperator::*;
 
-impl Lowerer<'_, '_> {
-    pub(super) fn operate(&mut self, operator: &BinaryOperator, left: Operand, right: Operand) -> Result<Operand> {
+impl Lowerer<'_> {
+    pub fn operate(&mut self, operator: &BinaryOperator, left: Operand, right: Operand) -> Result<Operand> {
         let (Some(left_type), Some(right_type)) = (left.ty.integer(), right.ty.integer()) else {
             return self.operate_on_pointers(operator, left, right);
         };
@@ -60,7 +54,7 @@ impl Lowerer<'_, '_> {
                     return Ok(self.truth_value(holds));
                 }
                 let size = self.size_term(&self.dereference(left)?.ty)?;
-                let bytes = self.int(self.terms.subtract(first.offset, second.offset), (i128::MIN, i128::MAX));
+                let bytes = self.int(self.terms.subtract(first.offset, second.offset), UNBOUNDED);
                 // Under `--overflow` both lie within the object, so the distance fits.
                 let bytes = if self.options.overflow { bytes } else { self.settle(bytes, LONG) };
                 Ok(Operand::integer(self.int(self.terms.divide(bytes.term, size), LONG.range()), LONG))

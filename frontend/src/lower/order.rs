@@ -4,11 +4,7 @@
 //! every order of the operands is lowered, which covers all interleavings if each operand has only one such event. An
 //! operand with more may only read: it goes first, and a check makes sure that the one write changed nothing it read.
 
-use super::operands::{Operand, Place};
-use super::{Key, Lowerer, Result};
-use crate::{Havoc, limits};
-use goatherd_format::{Symbol, TermId};
-use std::collections::BTreeSet;
+use super::*;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Resource {
@@ -59,8 +55,8 @@ type Slots = Vec<Option<(Operand, Vec<Event>)>>;
 
 const REFUSAL: &str = "an expression that may depend on the order of evaluation";
 
-impl Lowerer<'_, '_> {
-    pub(super) fn note(&mut self, resource: Resource, write: bool, value: Option<TermId>) {
+impl Lowerer<'_> {
+    pub fn note(&mut self, resource: Resource, write: bool, value: Option<TermId>) {
         let values = if resource == Resource::Run { Some(Vec::new()) } else { value.map(|value| vec![value]) };
         if self.is_reachable() {
             self.events.push(Event { touches: [(resource, write)].into(), values });
@@ -68,7 +64,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// Makes one event of all but the first `kept`.
-    pub(super) fn merge_events(&mut self, kept: usize) {
+    pub fn merge_events(&mut self, kept: usize) {
         let merged = self.events.drain(kept..).reduce(|mut all, next| {
             all.touches.extend(next.touches);
             all.values = all.values.zip(next.values).map(|(all, next)| [all, next].concat());
@@ -78,12 +74,10 @@ impl Lowerer<'_, '_> {
     }
 
     /// Lowers `count` operands of the expression `id`.
-    pub(super) fn in_any_order(&mut self, id: Key, count: usize, lower: Lower<Self>) -> Result<Vec<Operand>> {
-        let unordered = self.tables.survey.unordered.get(&id).cloned().unwrap_or_default();
+    pub fn in_any_order(&mut self, id: Key, count: usize, lower: Lower<Self>) -> Result<Vec<Operand>> {
+        let unordered = self.survey.unordered.get(&id).cloned().unwrap_or_default();
         let (permuted, first): (Vec<_>, Vec<_>) = (0..count).partition(|index| unordered.get(index) == Some(&false));
-        if permuted.len() > limits::UNORDERED_OPERANDS {
-            return self.unsupported(REFUSAL);
-        }
+        self.exclude(permuted.len() > limits::UNORDERED_OPERANDS, REFUSAL)?;
         let (mut slots, mut unchanged): (Slots, _) = (vec![None; count], Vec::new());
         for index in first {
             let (operand, events) = self.with_events(index, lower)?;
@@ -107,7 +101,7 @@ impl Lowerer<'_, '_> {
         let operand = lower(self, index)?;
         // In another order, the others run even if this one never returns.
         self.survey_on(was_reachable);
-        self.tables.steps += (self.events.len() - kept) / 16;
+        self.steps += (self.events.len() - kept) / 16;
         Ok((operand, self.events.split_off(kept)))
     }
 
@@ -119,32 +113,28 @@ impl Lowerer<'_, '_> {
                 self.fork(self.terms.less_equal(choice, 0))
             });
             let (operand, events) = self.with_events(index, lower)?;
-            if operand.place == Place::Copy {
-                return self.unsupported(REFUSAL);
-            }
-            let is_variable = matches!(operand.place, Place::Local(_) | Place::Static(_));
-            let (slot, all_events) = slots[index].get_or_insert_with(|| {
-                let copies: Vec<Symbol> =
-                    operand.words.iter().filter(|_| !is_variable).map(|_| self.temporary()).collect();
-                let words = if is_variable {
-                    operand.words.clone()
-                } else {
-                    copies.iter().map(|&copy| self.terms.symbol(copy)).collect()
-                };
-                (Operand { words, range: None, ..operand.clone() }, Vec::new())
-            });
+            self.exclude(operand.place == Place::Copy, REFUSAL)?;
+            let (slot, all_events) = slots[index].get_or_insert_with(|| (self.slot_for(&operand), Vec::new()));
             if all_events.is_empty() {
                 *all_events = events;
             }
-            if !is_variable {
-                self.assign_all(&self.variables_of(slot), &operand.words);
-            }
+            self.assign_all(&self.variables_of(slot), &operand.words);
             self.each_order(&[&operands[..position], &operands[position + 1..]].concat(), lower, slots)?;
             join.inspect(|&join| self.jump(join));
             other_orders.inspect(|&block| self.start(block));
         }
         join.inspect(|&join| self.start(join));
         Ok(())
+    }
+
+    /// Variables that hold the operand in whichever order it was evaluated. A variable to be assigned is its own.
+    fn slot_for(&mut self, operand: &Operand) -> Operand {
+        let mut slot = Operand { range: None, ..operand.clone() };
+        for word in slot.words.iter_mut().filter(|_| !matches!(operand.place, Place::Local(_) | Place::Static(_))) {
+            let copy = self.temporary();
+            *word = self.terms.symbol(copy);
+        }
+        slot
     }
 
     fn find_conflicts(&mut self, id: Key, operands: &[Vec<Event>]) -> Result<()> {
@@ -154,23 +144,21 @@ impl Lowerer<'_, '_> {
         let size = |events: &Vec<Event>| events.iter().map(|event| event.touches.len()).sum::<usize>();
         let total: usize = operands.iter().map(size).sum();
         for (index, own) in operands.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
-            self.tables.steps += (size(own) * (total - size(own)) + operands.len()) / 64;
+            self.steps += (size(own) * (total - size(own)) + operands.len()) / 64;
             self.within_limits()?;
             let others: Vec<&Event> = operands[..index].iter().chain(&operands[index + 1..]).flatten().collect();
             let conflicts = || own.iter().flat_map(|event| others.iter().flat_map(|other| event.conflicts(other)));
-            if conflicts().any(|resource| matches!(resource, Resource::Local(_))) {
-                return self.refuse("a variable is changed and used with no sequence point between");
-            }
+            let is_undefined = conflicts().any(|resource| matches!(resource, Resource::Local(_)));
+            self.require(!is_undefined, "a variable is changed and used with no sequence point between")?;
             let racing: Vec<&Event> =
                 own.iter().filter(|event| others.iter().any(|other| event.races(other))).collect();
             let rivals = others.iter().filter(|other| racing.iter().any(|event| event.races(other))).count();
             let watchable =
                 !own.iter().any(Event::writes) && racing.iter().all(|event| event.values.is_some()) && rivals <= 1;
-            let was_watched = self.tables.survey.unordered.get(&id).and_then(|known| known.get(&index)) == Some(&true);
-            if (racing.len() > 1 || was_watched) && !watchable {
-                return self.unsupported(REFUSAL);
-            } else if conflicts().next().is_some() {
-                *self.tables.survey.unordered.entry(id).or_default().entry(index).or_default() |= racing.len() > 1;
+            let was_watched = self.survey.unordered.get(&id).and_then(|known| known.get(&index)) == Some(&true);
+            self.exclude((racing.len() > 1 || was_watched) && !watchable, REFUSAL)?;
+            if conflicts().next().is_some() {
+                *self.survey.unordered.entry(id).or_default().entry(index).or_default() |= racing.len() > 1;
             }
         }
         Ok(())

@@ -1,14 +1,7 @@
 //! A call of a function that is already being inlined jumps back to its start. Unless it is a tail call, it first saves
 //! the live variables in maps from the depth of recursion, and the function's exit branches back to restore them.
 
-use super::operands::{Operand, Place};
-use super::order::{Event, Resource};
-use super::types::{Kind, Type};
-use super::{Lowerer, Result, key};
-use crate::VariableRole;
-use goatherd_format::{BlockId, Symbol, TermId};
-use lang_c::ast::{BinaryOperator, Expression};
-use lang_c::span::Node;
+use super::*;
 
 #[derive(Clone)]
 pub struct Recursion {
@@ -22,67 +15,46 @@ pub struct Recursion {
     first_live: usize,
 }
 
-impl<'a> Lowerer<'a, '_> {
+impl<'a> Lowerer<'a> {
     /// Notes the calls after which the function has nothing to do but return their result.
-    pub(super) fn find_tail_calls(&mut self, expression: &'a Node<Expression>) -> Result<()> {
-        let (returned, survey) = (self.frame.result.ty.clone(), &self.tables.survey);
+    pub fn find_tail_calls(&mut self, expression: Expr<'a>) -> Result<()> {
+        let (returned, survey) = (self.frame.result.ty.clone(), &self.survey);
         let Some(function) = self.frame.function.filter(|_| !survey.recursive.is_empty()) else { return Ok(()) };
+        let own_name = self.globals[function].name;
         let gives_truth = !survey.wide_results.contains(&function) && returned.integer().is_some();
+        // Where only the truth of a call is returned, it must be of a function that gives no other values.
         let mut pending = vec![(expression, false)];
-        while let Some((expression, needs_truth)) = pending.pop() {
+        while let Some((expression, only_truth)) = pending.pop() {
             match &expression.node {
-                Expression::Call(call) => {
-                    let own_name = self.tables.globals[function].name;
-                    let is_own =
-                        matches!(&call.node.callee.node, Expression::Identifier(name) if name.node.name == own_name);
-                    self.frame.tail_calls.extend((!needs_truth || is_own).then_some(key(&call.node)));
+                Expression::Call(call) if !only_truth || identifier(&call.node.callee) == Some(own_name) => {
+                    self.frame.tail_calls.insert(key(&call.node));
                 }
-                Expression::Comma(list) => pending.extend(list.last().map(|last| (last, needs_truth))),
                 Expression::Conditional(choice) => {
-                    // Its type must not change the value of an arm that has the returned type.
                     let ty = self.unevaluated(|this| this.type_of(expression)).0?;
-                    if ty.is_like(&returned) || returned.kind == Kind::Void || (gives_truth && ty.integer().is_some()) {
-                        let needs_truth = needs_truth || !(ty.is_like(&returned) || returned.kind == Kind::Void);
-                        pending.extend([
-                            (&*choice.node.then_expression, needs_truth),
-                            (&*choice.node.else_expression, needs_truth),
-                        ]);
-                    }
+                    let keeps_value = ty.is_like(&returned) || returned.kind == Kind::Void;
+                    let arms = [&*choice.node.then_expression, &*choice.node.else_expression];
+                    let arms = arms.map(|arm| (arm, only_truth || !keeps_value));
+                    pending.extend(arms.into_iter().filter(|_| keeps_value || gives_truth));
                 }
-                Expression::BinaryOperator(binary)
-                    if gives_truth
-                        && matches!(
-                            binary.node.operator.node,
-                            BinaryOperator::LogicalAnd | BinaryOperator::LogicalOr
-                        ) =>
-                {
-                    pending.push((&binary.node.rhs, true));
-                }
-                _ => {}
+                _ => pending.extend(logical(expression).filter(|_| gives_truth).map(|(both, _)| (&*both.rhs, true))),
             }
         }
         Ok(())
     }
 
     /// Gives the arguments as the body sees them, in this call and in the recursive ones.
-    pub(super) fn begin_recursion(
-        &mut self,
-        formals: &[(&str, Type)],
-        arguments: Vec<Operand>,
-    ) -> Result<Vec<Operand>> {
-        let (first_live, return_address, head) = (self.live.len(), self.temporary(), self.new_block());
+    pub fn begin_recursion(&mut self, formals: &[(&str, Type)], arguments: Vec<Operand>) -> Result<Vec<Operand>> {
+        let (first_live, return_address, head) = (self.graph.live.len(), self.temporary(), self.new_block());
         let parameters = formals.iter().map(|(name, ty)| self.new_variables(name, ty, Place::Value));
         let parameters = parameters.collect::<Result<Vec<_>>>()?;
-        self.pass(&parameters, arguments)?;
+        self.pass_arguments(&parameters, arguments)?;
         self.assign(return_address, TermId::ZERO);
         self.start_label(head);
-        let resumes = Vec::new();
-        self.frame.recursion =
-            Some(Recursion { head, parameters: parameters.clone(), return_address, resumes, first_live });
-        Ok(parameters)
+        let recursion = Recursion { head, parameters, return_address, resumes: Vec::new(), first_live };
+        Ok(self.frame.recursion.insert(recursion).parameters.clone())
     }
 
-    fn pass(&mut self, parameters: &[Operand], arguments: Vec<Operand>) -> Result<()> {
+    fn pass_arguments(&mut self, parameters: &[Operand], arguments: Vec<Operand>) -> Result<()> {
         let (mut variables, mut values) = (Vec::new(), Vec::new());
         for (parameter, argument) in parameters.iter().zip(arguments) {
             variables.extend(self.variables_of(parameter));
@@ -92,50 +64,41 @@ impl<'a> Lowerer<'a, '_> {
         Ok(())
     }
 
-    /// `result` has new variables for the result.
-    pub(super) fn recursive_call(
+    /// `result` has the variables that were made last.
+    pub fn recursive_call(
         &mut self,
-        function: usize,
+        callee: usize,
         arguments: Vec<Operand>,
-        result: Operand,
+        result: &Operand,
         is_tail: bool,
-    ) -> Result<Operand> {
-        let touches = self.tables.survey.recursive.entry(function).or_default().clone();
+    ) -> Result<()> {
+        let touches = self.survey.recursive.entry(callee).or_default().clone();
         self.events.push(Event { touches, values: None });
-        let frames = self.callers.iter_mut().chain([&mut self.frame]);
-        let mut frames: Vec<_> = frames.skip_while(|frame| frame.function != Some(function)).collect();
-        // A tail call abandons the frames between, so none may have work left or objects to end.
-        let is_tail = is_tail
-            && frames[1..].iter().all(|frame| frame.is_tail && frame.recursion.is_none())
-            && frames.iter().all(|frame| frame.locals.iter().all(|local| local.site.is_none()));
-        let has_alloca = frames.iter().any(|frame| !frame.alloca_sites.is_empty());
+        let frames = Vec::from_iter(self.frames().skip_while(|frame| frame.function != Some(callee)));
         // Without it, the survey has just changed and the pass will not count.
-        let Some(recursion) = frames[0].recursion.clone() else { return Ok(result) };
-        let (returned, owner) = (
-            frames.swap_remove(0).result.clone(),
-            self.callers.iter().position(|frame| frame.function == Some(function)),
-        );
-        if has_alloca {
-            return self.unsupported("`alloca` in a recursive function");
-        } else if is_tail {
-            self.pass(&recursion.parameters, arguments)?;
+        let Some(recursion) = frames[0].recursion.clone() else { return Ok(()) };
+        // A tail call abandons the frames between, so none may have work left or objects to end.
+        let have_no_work = frames[1..].iter().all(|frame| frame.is_tail && frame.recursion.is_none());
+        let have_no_objects = frames.iter().flat_map(|frame| &frame.locals).all(|local| local.site.is_none());
+        let (returned, owner) = (frames[0].result.clone(), self.callers.len() + 1 - frames.len());
+        if is_tail && have_no_work && have_no_objects {
+            self.pass_arguments(&recursion.parameters, arguments)?;
             self.jump(recursion.head);
-            return Ok(result);
+            return Ok(());
         }
-        let results = self.variables_of(&result);
-        let live: Vec<Symbol> =
-            self.live[recursion.first_live..].iter().copied().filter(|live| !results.contains(live)).collect();
-        let (resume, counter) = (self.new_block(), self.stack_depth.unwrap_or_else(|| self.new_counter()));
-        let depth = self.terms.symbol(*self.stack_depth.insert(counter));
+        let results = self.variables_of(result);
+        let live = self.graph.live[recursion.first_live..self.graph.live.len() - results.len()].to_vec();
+        let (resume, counter) = (self.new_block(), self.graph.stack_depth.unwrap_or_else(|| self.new_counter()));
+        let depth = self.terms.symbol(*self.graph.stack_depth.insert(counter));
         for &variable in &live {
             let (map, is_top) = (self.saved_map(variable), self.terms.equal(self.terms.argument(0), depth));
             self.assign(map, self.terms.update(map, 1, is_top, self.terms.symbol(variable)));
         }
         self.assign(counter, self.terms.add(depth, 1));
-        self.pass(&recursion.parameters, arguments)?;
+        self.pass_arguments(&recursion.parameters, arguments)?;
         self.assign(recursion.return_address, self.terms.constant(recursion.resumes.len() as i128 + 1));
         self.jump(recursion.head);
-        let frame = owner.map_or(&mut self.frame, |index| &mut self.callers[index]);
+        let frame = self.callers.get_mut(owner).unwrap_or(&mut self.frame);
         frame.recursion.iter_mut().for_each(|recursion| recursion.resumes.push(resume));
 
         self.start_label(resume);
@@ -145,20 +108,20 @@ impl<'a> Lowerer<'a, '_> {
             let map = self.saved_map(variable);
             self.assign(variable, self.terms.apply(map, &[depth]));
         }
-        Ok(result)
+        Ok(())
     }
 
     fn saved_map(&mut self, variable: Symbol) -> Symbol {
-        self.saved.get(&variable).copied().unwrap_or_else(|| {
-            let map = self
-                .new_variable(self.graph.variables[variable.0 as usize].name.clone(), VariableRole::Saved(variable));
+        self.graph.saved.get(&variable).copied().unwrap_or_else(|| {
+            let name = self.graph.variables[variable.0 as usize].name.clone();
+            let map = self.new_variable(name, VariableRole::Saved(variable), 1);
             self.make_global(1);
-            *self.saved.entry(variable).or_insert(map)
+            *self.graph.saved.entry(variable).or_insert(map)
         })
     }
 
     /// At a function's exit: goes back to the recursive call that is waiting, if one is.
-    pub(super) fn resume_recursion(&mut self, earlier_events: usize) {
+    pub fn resume_recursion(&mut self, earlier_events: usize) {
         let (Some(recursion), Some(function)) = (self.frame.recursion.take(), self.frame.function) else { return };
         for (address, resume) in (1..).zip(recursion.resumes) {
             let rest = self.new_block();
@@ -172,6 +135,6 @@ impl<'a> Lowerer<'a, '_> {
             Resource::Map(map, _) => Some((Resource::Map(map, None), write)),
             _ => Some((resource, write)),
         });
-        self.tables.survey.recursive.entry(function).or_default().extend(lasting);
+        self.survey.recursive.entry(function).or_default().extend(lasting);
     }
 }

@@ -1,19 +1,10 @@
 //! Names, and the declarations that bind them.
 
-use super::calls::Frame;
-use super::declarations::{Specifiers, declared_name};
-use super::operands::{Operand, Place};
-use super::types::{INT, Kind, Length, Type};
-use super::{Key, Lowerer, Result, key};
-use crate::source::{AUTO_TYPE, Unit, parse_whole};
-use crate::{Havoc, Integer, Refusal};
-use lang_c::ast::*;
-use lang_c::span::Node;
-use std::collections::BTreeMap;
-use std::rc::Rc;
+use super::*;
+
 use std::sync::LazyLock;
 
-static LIBRARY: LazyLock<Result<Unit>> = LazyLock::new(|| parse_whole(include_str!("library.c")));
+static LIBRARY: LazyLock<Result<Unit>> = LazyLock::new(|| crate::source::parse_whole(include_str!("library.c")));
 
 /// A tag is bound together with its keyword, as `struct node`.
 pub type Scope = BTreeMap<String, Entity>;
@@ -29,7 +20,7 @@ pub enum Entity {
 }
 
 /// A function or a variable of the file, with what all its declarations say.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Global<'a> {
     pub name: &'a str,
     pub ty: Type,
@@ -38,8 +29,8 @@ pub struct Global<'a> {
     pub is_implicit: bool,
     /// Some declaration of the variable is not `extern`.
     pub is_defined: bool,
-    pub initialiser: Option<&'a Node<Initializer>>,
-    pub definition: Option<&'a Node<FunctionDefinition>>,
+    pub initialiser: Option<Initialiser<'a>>,
+    pub definition: Option<Code<'a>>,
 }
 
 /// An automatic variable whose scope has begun.
@@ -54,21 +45,21 @@ pub struct Local {
     pub depth: usize,
 }
 
-impl<'a> Lowerer<'a, '_> {
-    pub(super) fn innermost_scope(&mut self) -> &mut Scope {
-        let file = &mut self.tables.file_scopes[usize::from(self.frame.in_library)];
+impl<'a> Lowerer<'a> {
+    pub fn innermost_scope(&mut self) -> &mut Scope {
+        let file = &mut self.file_scopes[usize::from(self.frame.in_library)];
         self.frame.scopes.last_mut().map_or(file, |(_, scope)| scope)
     }
 
     /// A name that has been refused stays so.
-    pub(super) fn bind(&mut self, name: &str, entity: Entity) {
+    pub fn bind(&mut self, name: &str, entity: Entity) {
         if !name.is_empty() && !matches!(self.innermost_scope().get(name), Some(Entity::Refused(_))) {
             self.innermost_scope().insert(name.into(), entity);
         }
     }
 
-    pub(super) fn look_up(&self, name: &str) -> Result<Option<Entity>> {
-        let file = &self.tables.file_scopes[usize::from(self.frame.in_library)];
+    pub fn look_up(&self, name: &str) -> Result<Option<Entity>> {
+        let file = &self.file_scopes[usize::from(self.frame.in_library)];
         match self.frame.scopes.iter().rev().map(|(_, scope)| scope).chain([file]).find_map(|scope| scope.get(name)) {
             Some(Entity::Refused(refusal)) => Err(refusal.clone()),
             entity => Ok(entity.cloned()),
@@ -76,10 +67,10 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Runs `work` in a new block scope, and ends the locals that it declares.
-    pub(super) fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = self.frame.locals.len();
-        self.tables.steps += 1;
-        self.frame.scopes.push((self.tables.steps, Scope::new()));
+        self.steps += 1;
+        self.frame.scopes.push((self.steps, Scope::new()));
         let result = work(self);
         self.end_locals(outer);
         self.frame.locals.truncate(outer);
@@ -88,14 +79,14 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// Runs `work` with only the names of one file in scope, and emits nothing.
-    pub(super) fn at_file_scope<T>(&mut self, in_library: bool, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.frame, Frame { in_library, ..Frame::default() });
+    pub fn at_file_scope<T>(&mut self, in_library: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = replace(&mut self.frame, Frame { in_library, ..Frame::default() });
         let result = self.unevaluated(work).0;
         self.frame = outer;
         result
     }
 
-    pub(super) fn declare_file(&mut self, unit: &'a Unit) {
+    pub fn declare_file(&mut self, unit: &'a Unit) {
         for (index, external) in unit.tree.0.iter().enumerate() {
             self.frame.problem = unit.problem(index).cloned();
             let (specifiers, declarators, definition) = match &external.node {
@@ -106,7 +97,7 @@ impl<'a> Lowerer<'a, '_> {
                     (&declaration.node.specifiers, declarators, None)
                 }
                 ExternalDeclaration::FunctionDefinition(function) => {
-                    (&function.node.specifiers, vec![(&function.node.declarator, None)], Some(function))
+                    (&function.node.specifiers, vec![(&function.node.declarator, None)], Some(&function.node))
                 }
             };
             let specifiers = Specifiers::of_declaration(specifiers);
@@ -119,6 +110,7 @@ impl<'a> Lowerer<'a, '_> {
                     if specifiers.has(StorageClassSpecifier::Typedef) {
                         return Ok(this.typedef(name, ty));
                     }
+                    let initialiser = initialiser.map(Initialiser::from);
                     let is_defined = !specifiers.has(StorageClassSpecifier::Extern) || initialiser.is_some();
                     let global = Global { is_defined, initialiser, definition, ..this.new_global(name, ty) };
                     this.merge_global(global).map(Entity::Global)
@@ -130,43 +122,42 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// What the library calls by this name.
-    pub(super) fn library_global(&mut self, name: &str) -> Result<Option<usize>> {
-        if !std::mem::replace(&mut self.tables.survey.uses_library, true) {
+    pub fn library_global(&mut self, name: &str) -> Result<Option<usize>> {
+        if !replace(&mut self.survey.uses_library, true) {
             let unit = LIBRARY.as_ref().map_err(Refusal::clone)?;
             self.at_file_scope(true, |this| this.declare_file(unit));
         }
-        Ok(if let Some(&Entity::Global(index)) = self.tables.file_scopes[1].get(name) { Some(index) } else { None })
+        Ok(if let Some(&Entity::Global(index)) = self.file_scopes[1].get(name) { Some(index) } else { None })
     }
 
     fn typedef(&mut self, name: &str, ty: Type) -> Entity {
         if let Kind::Record(record) = ty.kind
-            && matches!(&*self.tables.records[record].spelling, "struct" | "union")
+            && matches!(&*self.records[record].spelling, "struct" | "union")
         {
-            self.tables.records[record].spelling = name.into();
+            self.records[record].spelling = name.into();
         }
         Entity::Type(ty)
     }
 
     fn new_global(&self, name: &'a str, ty: Type) -> Global<'a> {
-        let in_library = self.frame.in_library;
-        Global { name, ty, in_library, is_implicit: false, is_defined: false, initialiser: None, definition: None }
+        Global { name, ty, in_library: self.frame.in_library, ..Global::default() }
     }
 
     /// A function that is called without a declaration.
-    pub(super) fn implicit_function(&mut self, name: &'a str) -> Result<usize> {
+    pub fn implicit_function(&mut self, name: &'a str) -> Result<usize> {
         let ty = Kind::Function(Rc::new(INT.into()), None).into();
         self.merge_global(Global { is_implicit: true, ..self.new_global(name, ty) })
     }
 
     fn merge_global(&mut self, new: Global<'a>) -> Result<usize> {
-        let file = &mut self.tables.file_scopes[usize::from(self.frame.in_library)];
-        let index = match file.entry(new.name.into()).or_insert(Entity::Global(self.tables.globals.len())) {
+        let file = &mut self.file_scopes[usize::from(self.frame.in_library)];
+        let index = match file.entry(new.name.into()).or_insert(Entity::Global(self.globals.len())) {
             Entity::Global(index) => *index,
             Entity::Refused(refusal) => return Err(refusal.clone()),
             _ => return self.refuse(format!("`{}` is declared as two kinds of thing", new.name)),
         };
-        let Some(old) = self.tables.globals.get_mut(index) else {
-            self.tables.globals.push(new);
+        let Some(old) = self.globals.get_mut(index) else {
+            self.globals.push(new);
             return Ok(index);
         };
         let twice = old.initialiser.and(new.initialiser).is_some() || old.definition.and(new.definition).is_some();
@@ -183,23 +174,13 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     /// A variable of the file, set up at its first use.
-    pub(super) fn global_variable(&mut self, index: usize) -> Result<Operand> {
-        let Global { name, ty, in_library, is_defined, initialiser, .. } = self.tables.globals[index].clone();
+    pub fn global_variable(&mut self, index: usize) -> Result<Operand> {
+        let Global { name, ty, in_library, is_defined, initialiser, .. } = self.globals[index].clone();
         let id = Key(name.as_ptr().addr());
-        self.at_file_scope(in_library, |this| {
-            this.static_variable(id, name, ty, is_defined, initialiser.map(Into::into))
-        })
+        self.at_file_scope(in_library, |this| this.static_variable((id, name), ty, is_defined, initialiser))
     }
 
-    /// What a parameter's name means in the rest of its prototype.
-    pub(super) fn stand_in(&mut self, ty: &Type) -> Entity {
-        let unknown = self.temporary();
-        let place = if ty.is_aggregate() { Place::Memory } else { Place::Value };
-        let words = if ty.integer().is_some() { 1 } else { 2 };
-        Entity::Local(Operand::new(ty.clone(), place, vec![self.terms.symbol(unknown); words]))
-    }
-
-    pub(super) fn local_declaration(&mut self, declaration: &'a Declaration) -> Result<()> {
+    pub fn local_declaration(&mut self, declaration: &'a Declaration) -> Result<()> {
         let specifiers = Specifiers::of_declaration(&declaration.specifiers);
         if specifiers.has(StorageClassSpecifier::ThreadLocal) && specifiers.has(StorageClassSpecifier::Register) {
             return Ok(());
@@ -209,15 +190,7 @@ impl<'a> Lowerer<'a, '_> {
         {
             return self.unsupported("a forward declaration of a struct in a block");
         }
-        let base = match (&specifiers.types[..], declaration.declarators.first().map(|one| &one.node.initializer)) {
-            ([TypeSpecifier::TypeOf(operand)], Some(Some(Node { node: Initializer::Expression(value), .. })))
-                if matches!(&operand.node, TypeOf::Expression(Node { node: Expression::Identifier(name), .. })
-                    if name.node.name == AUTO_TYPE) =>
-            {
-                self.type_of(value)?.decayed().unqualified()
-            }
-            _ => self.base_type(&specifiers)?,
-        };
+        let base = self.base_type(&specifiers)?;
         for one in &declaration.declarators {
             self.nested(one.span, |this| this.local_declarator(&specifiers, base.clone(), &one.node))?;
         }
@@ -228,54 +201,50 @@ impl<'a> Lowerer<'a, '_> {
         let (name, id) = (declared_name(&one.declarator.node), key(one));
         let ty = self.derive(base, Some(&one.declarator))?;
         let initialiser = one.initializer.as_ref().map(Into::into);
-        let entity = if !one.declarator.node.extensions.is_empty() {
-            return self.unsupported("an assembler name");
-        } else if specifiers.has(StorageClassSpecifier::Typedef) {
+        self.exclude(!one.declarator.node.extensions.is_empty(), "an assembler name")?;
+        let entity = if specifiers.has(StorageClassSpecifier::Typedef) {
             self.typedef(name, ty)
         } else if specifiers.has(StorageClassSpecifier::Extern) || ty.is_function() {
             Entity::Global(self.merge_global(self.new_global(name, ty))?)
         } else if specifiers.has(StorageClassSpecifier::Static) {
-            Entity::Local(self.unevaluated(|this| this.static_variable(id, name, ty, true, initialiser)).0?)
+            Entity::Local(self.unevaluated(|this| this.static_variable((id, name), ty, true, initialiser)).0?)
         } else {
-            Entity::Local(self.automatic_variable(id, name, ty, initialiser)?)
+            Entity::Local(self.automatic_variable((id, name), ty, initialiser)?)
         };
         self.bind(name, entity);
         Ok(())
     }
 
     /// Brings a local into being, with no value yet.
-    pub(super) fn new_local(&mut self, id: Key, name: &str, ty: Type) -> Result<Operand> {
-        let (place, site) = if self.lives_in_memory(id, &ty) {
-            let (place, site) = self.new_automatic_object(ty)?;
-            (place, Some(site))
-        } else {
-            (self.new_variables(name, &ty, Place::Local(id))?, None)
-        };
-        self.tables.steps += 1;
+    pub fn new_local(&mut self, id: Key, name: &str, ty: Type) -> Result<Operand> {
+        let site = self.lives_in_memory(id, &ty).then_some(self.objects.sites.len());
+        let place =
+            if site.is_some() { self.new_object(ty)? } else { self.new_variables(name, &ty, Place::Local(id))? };
+        self.steps += 1;
         let depth = self.frame.scopes.len();
-        self.frame.locals.push(Local { place: place.clone(), site, id: self.tables.steps, depth });
+        self.frame.locals.push(Local { place: place.clone(), site, id: self.steps, depth });
         self.bind(name, Entity::Local(place.clone()));
         Ok(place)
     }
 
-    pub(super) fn lives_in_memory(&self, id: Key, ty: &Type) -> bool {
-        self.has_array(ty) || self.tables.survey.in_memory.contains(&id)
+    pub fn lives_in_memory(&self, id: Key, ty: &Type) -> bool {
+        self.has_array(ty) || self.survey.in_memory.contains(&id)
     }
 
     /// Ends all but the first `kept` locals of the frame, on the way out of their scopes.
-    pub(super) fn end_locals(&mut self, kept: usize) {
+    pub fn end_locals(&mut self, kept: usize) {
         self.end_these(&self.frame.locals[kept..].to_owned());
     }
 
     fn end_these(&mut self, locals: &[Local]) {
-        self.tables.steps += locals.len() / 8;
+        self.steps += locals.len() / 8;
         for local in locals.iter().filter(|local| local.site.is_some()) {
             self.end_object(local.place.words[0]);
         }
     }
 
     /// On a jump, ends the locals whose scope it leaves, and begins without a value those whose scope it enters.
-    pub(super) fn change_locals(&mut self, from: &[Local], to: &[Local]) -> Result<()> {
+    pub fn change_locals(&mut self, from: &[Local], to: &[Local]) -> Result<()> {
         let shared = from.iter().zip(to).take_while(|(old, new)| old.id == new.id).count();
         self.end_these(&from[shared..]);
         for local in &to[shared..] {

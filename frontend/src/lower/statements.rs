@@ -1,14 +1,6 @@
 //! Statements.
 
-use super::integers::{Int, promoted};
-use super::operands::Operand;
-use super::scopes::Local;
-use super::types::Kind;
-use super::{Lowerer, Result};
-use goatherd_format::{BlockId, TermId};
-use lang_c::ast::*;
-use lang_c::span::Node;
-use std::collections::BTreeMap;
+use super::*;
 
 /// The jumps that are possible at one point of a function.
 #[derive(Default)]
@@ -33,19 +25,19 @@ pub struct Point {
 #[derive(Clone, Copy)]
 struct Switch {
     value: TermId,
-    integer: crate::Integer,
+    integer: Integer,
     /// Where runs wait that no case so far has matched.
     unmatched: BlockId,
     default: Option<BlockId>,
     locals: usize,
 }
 
-type Loop<'a> = (Option<&'a Node<Expression>>, &'a Node<Statement>, Option<&'a Node<Expression>>);
+type Loop<'a> = (Option<Expr<'a>>, &'a Node<Statement>, Option<Expr<'a>>);
 
-impl<'a> Lowerer<'a, '_> {
+impl<'a> Lowerer<'a> {
     /// `is_last` says that the function returns right after it.
-    pub(super) fn statement(&mut self, statement: &'a Node<Statement>, is_last: bool) -> Result<()> {
-        let (live, locals) = (self.live.len(), self.frame.locals.len());
+    pub fn statement(&mut self, statement: &'a Node<Statement>, is_last: bool) -> Result<()> {
+        let (live, locals) = (self.graph.live.len(), self.frame.locals.len());
         self.nested(statement.span, |this| match &statement.node {
             Statement::Labeled(labeled) => {
                 this.label(&labeled.node.label.node)?;
@@ -61,44 +53,37 @@ impl<'a> Lowerer<'a, '_> {
             }
             Statement::If(choice) => this.scoped(|this| this.if_statement(&choice.node, is_last)),
             Statement::Switch(switch) => this.scoped(|this| this.switch(&switch.node)),
-            Statement::While(looped) => {
-                this.repeat((Some(&looped.node.expression), &looped.node.statement, None), true)
-            }
-            Statement::DoWhile(looped) => {
-                this.repeat((Some(&looped.node.expression), &looped.node.statement, None), false)
-            }
+            Statement::While(it) => this.repeat((Some(&it.node.expression), &it.node.statement, None), true),
+            Statement::DoWhile(it) => this.repeat((Some(&it.node.expression), &it.node.statement, None), false),
             Statement::For(looped) => this.scoped(|this| this.for_statement(&looped.node)),
             Statement::Goto(label) => this.goto(&label.node.name),
             Statement::Continue => this.leave_to(this.frame.jumps.continues.last().copied()),
             Statement::Break => this.leave_to(this.frame.jumps.breaks.last().copied()),
             Statement::Return(value) => this.return_statement(value.as_deref()),
-            Statement::Asm(_) if this.is_reachable() => this.unsupported("inline assembly"),
-            Statement::Asm(_) => Ok(()),
+            Statement::Asm(_) => this.exclude(this.is_reachable(), "inline assembly"),
         })?;
         // Its temporaries are dead, unless a compound literal outlives it.
         if self.frame.locals.len() == locals {
-            self.live.truncate(live);
+            self.graph.live.truncate(live);
         }
         Ok(())
     }
 
     fn items(&mut self, items: &'a [Node<BlockItem>], is_last: bool) -> Result<()> {
+        let is_return =
+            |item: &BlockItem| matches!(item, BlockItem::Statement(it) if it.node == Statement::Return(None));
         for (index, item) in items.iter().enumerate() {
-            let is_return = |next: &Node<BlockItem>| matches!(&next.node, BlockItem::Statement(next) if next.node == Statement::Return(None));
+            let is_last = items.get(index + 1).map_or(is_last, |next| is_return(&next.node));
             match &item.node {
-                BlockItem::Declaration(declaration) => {
-                    self.nested(item.span, |this| this.local_declaration(&declaration.node))?
-                }
+                BlockItem::Declaration(it) => self.nested(item.span, |this| this.local_declaration(&it.node))?,
                 BlockItem::StaticAssert(_) => {}
-                BlockItem::Statement(statement) => {
-                    self.statement(statement, items.get(index + 1).map_or(is_last, is_return))?
-                }
+                BlockItem::Statement(statement) => self.statement(statement, is_last)?,
             }
         }
         Ok(())
     }
 
-    pub(super) fn statement_expression(&mut self, block: &'a Node<Statement>) -> Result<Operand> {
+    pub fn statement_expression(&mut self, block: &'a Node<Statement>) -> Result<Operand> {
         let Statement::Compound(items) = &block.node else { return self.unsupported("this statement expression") };
         self.effects += 1;
         self.scoped(|this| {
@@ -108,7 +93,7 @@ impl<'a> Lowerer<'a, '_> {
                 this.items(earlier, false)?;
                 return this.value(value);
             }
-            this.items(items, false).map(|()| Operand::void())
+            this.items(items, false).map(|()| Operand::default())
         })
     }
 
@@ -176,7 +161,7 @@ impl<'a> Lowerer<'a, '_> {
 
     fn switch(&mut self, switch: &'a SwitchStatement) -> Result<()> {
         let value = self.value(&switch.expression)?;
-        let (term, integer) = (self.number(&value)?.term, promoted(value.ty.integer().unwrap_or(super::types::INT)));
+        let (term, integer) = (self.number(&value)?.term, promoted(value.ty.integer().unwrap_or(INT)));
         let (unmatched, exit, locals) = (self.new_block(), self.new_block(), self.frame.locals.len());
         self.jump(unmatched);
         self.frame.jumps.switches.push(Switch { value: term, integer, unmatched, default: None, locals });
@@ -194,25 +179,20 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn label(&mut self, label: &'a Label) -> Result<()> {
-        let (low, high) = match label {
+        let bounds = match label {
             Label::Identifier(name) => return self.named_label(&name.node.name),
-            Label::Case(value) => (Some(value), Some(value)),
-            Label::CaseRange(range) => (Some(&range.node.low), Some(&range.node.high)),
-            Label::Default => (None, None),
+            Label::Case(value) => Some([self.constant(value)?; 2]),
+            Label::CaseRange(range) => Some([self.constant(&range.node.low)?, self.constant(&range.node.high)?]),
+            Label::Default => None,
         };
-        let Some(mut switch) = self.frame.jumps.switches.pop() else {
-            return self.refuse("a case lies outside a switch");
-        };
-        let (body, entry) = (self.new_block(), self.new_block());
+        let (switch, body, entry) = (self.frame.jumps.switches.pop(), self.new_block(), self.new_block());
+        let mut switch = self.some(switch, "a case lies outside a switch")?;
         self.jump(body);
-        if let Some((low, high)) = low.zip(high) {
-            let mut bound = |bound| -> Result<TermId> {
-                let value = self.constant(bound)?;
-                Ok(self.wrap(Int { term: self.terms.constant(value), range: (value, value) }, switch.integer).term)
-            };
-            let range = (bound(low)?, bound(high)?);
+        if let Some(bounds) = bounds {
+            let bounds =
+                bounds.map(|bound| self.wrap(self.int(self.terms.constant(bound), UNBOUNDED), switch.integer).term);
             self.start(switch.unmatched);
-            switch.unmatched = self.fork(self.terms.within(switch.value, range));
+            switch.unmatched = self.fork(self.terms.within(switch.value, (bounds[0], bounds[1])));
         } else {
             self.start_label(entry);
             switch.default = Some(entry);
@@ -225,7 +205,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn point(&mut self) -> Point {
-        self.tables.steps += self.frame.locals.len() + self.frame.scopes.len() / 8;
+        self.steps += self.frame.locals.len() + self.frame.scopes.len() / 8;
         let scopes = self.frame.scopes.iter().map(|&(id, _)| id).collect();
         Point { block: self.new_block(), locals: self.frame.locals.clone(), scopes }
     }
@@ -242,10 +222,8 @@ impl<'a> Lowerer<'a, '_> {
             self.jump(label.block);
         }
         self.start_label(label.block);
-        match self.frame.jumps.labels.insert(name, label) {
-            Some(_) => self.refuse(format!("the label `{name}` is defined twice")),
-            None => Ok(()),
-        }
+        let is_new = self.frame.jumps.labels.insert(name, label).is_none();
+        self.require(is_new, &format!("the label `{name}` is defined twice"))
     }
 
     fn goto(&mut self, name: &'a str) -> Result<()> {
@@ -263,10 +241,11 @@ impl<'a> Lowerer<'a, '_> {
         let is_fixed_object = |local: &&Local| local.site.is_some() && !local.place.ty.is_variable_length();
         let declared_later =
             goto.locals.iter().filter(|local| label.locals.last().is_none_or(|last| last.id < local.id));
-        if declared_later.filter(is_fixed_object).any(stays_in_block) {
-            return self
-                .unsupported("a jump back over the declaration of an array, or of a variable whose address is taken,");
-        }
+        let outlives = declared_later.filter(is_fixed_object).any(stays_in_block);
+        self.exclude(
+            outlives,
+            "a jump back over the declaration of an array, or of a variable whose address is taken,",
+        )?;
         self.change_locals(&goto.locals, &label.locals)?;
         self.jump(label.block);
         Ok(())
@@ -276,6 +255,5 @@ impl<'a> Lowerer<'a, '_> {
 /// Whether the statement is the call that glibc's `assert` makes.
 fn is_failed_assertion(statement: &Node<Statement>) -> bool {
     let Statement::Expression(Some(expression)) = &statement.node else { return false };
-    let Expression::Call(call) = &expression.node else { return false };
-    matches!(&call.node.callee.node, Expression::Identifier(name) if name.node.name == "__assert_fail")
+    matches!(&expression.node, Expression::Call(call) if identifier(&call.node.callee) == Some("__assert_fail"))
 }

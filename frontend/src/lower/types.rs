@@ -1,9 +1,6 @@
 //! C types, with the sizes of x86-64 Linux.
 
-use super::{Lowerer, Result};
-use crate::{Integer, Refusal, limits};
-use goatherd_format::TermId;
-use std::rc::Rc;
+use super::*;
 
 pub const BOOL: Integer = Integer { bits: 1, signed: false };
 pub const CHAR: Integer = Integer { bits: 8, signed: true };
@@ -95,13 +92,10 @@ impl Type {
     }
 
     pub fn qualified(&self, is_const: bool, is_volatile: bool) -> Type {
+        let (is_const, is_volatile) = (self.is_const || is_const, self.is_volatile || is_volatile);
         match &self.kind {
             Kind::Array(element, length) => element.qualified(is_const, is_volatile).array(*length),
-            kind => Type {
-                kind: kind.clone(),
-                is_const: self.is_const || is_const,
-                is_volatile: self.is_volatile || is_volatile,
-            },
+            kind => Type { kind: kind.clone(), is_const, is_volatile },
         }
     }
 
@@ -148,49 +142,47 @@ impl Type {
     fn derivations(&self) -> usize {
         1 + match &self.kind {
             Kind::Pointer(inner) | Kind::Array(inner, _) => inner.derivations(),
-            Kind::Function(result, parameters) => {
-                result.derivations()
-                    + parameters.iter().flat_map(|all| all.iter()).map(Type::derivations).sum::<usize>()
-            }
+            Kind::Function(result, Some(all)) => all.iter().chain([&**result]).map(Type::derivations).sum(),
+            Kind::Function(inner, None) => inner.derivations(),
             _ => 0,
         }
     }
 }
 
-impl Lowerer<'_, '_> {
-    pub(super) fn body(&self, record: usize) -> Result<Rc<Body>> {
-        let Record { spelling, body } = &self.tables.records[record];
+impl Lowerer<'_> {
+    pub fn body(&self, record: usize) -> Result<Rc<Body>> {
+        let Record { spelling, body } = &self.records[record];
         body.clone().unwrap_or_else(|| self.refuse(format!("`{spelling}` is incomplete")))
     }
 
     fn complete_body(&self, ty: &Type) -> Option<Rc<Body>> {
         let Kind::Record(record) = ty.innermost().kind else { return None };
-        self.tables.records[record].body.clone()?.ok()
+        self.records[record].body.clone()?.ok()
     }
 
     /// Whether a pointer to this type is a token in an input.
-    pub(super) fn is_opaque(&self, ty: &Type) -> bool {
+    pub fn is_opaque(&self, ty: &Type) -> bool {
         match ty.kind {
-            Kind::Record(record) => self.tables.records[record].body.is_none(),
+            Kind::Record(record) => self.records[record].body.is_none(),
             _ => matches!(ty.kind, Kind::Void | Kind::Function(..) | Kind::Array(_, Length::Unknown)),
         }
     }
 
     /// Such a type is never held in variables.
-    pub(super) fn has_array(&self, ty: &Type) -> bool {
+    pub fn has_array(&self, ty: &Type) -> bool {
         matches!(ty.kind, Kind::Array(..)) || self.complete_body(ty).is_some_and(|body| body.has_array)
     }
 
-    pub(super) fn limit_parts(&mut self, ty: &Type, others: usize) -> Result<usize> {
+    pub fn limit_parts(&mut self, ty: &Type, others: usize) -> Result<usize> {
         let parts = others + ty.derivations() + self.complete_body(ty).map_or(0, |body| body.parts);
-        self.tables.steps += ty.derivations() / 16;
+        self.steps += ty.derivations() / 16;
         if parts > limits::TYPE_PARTS {
             return self.refuse(format!("a type is past the limit of {} parts", limits::TYPE_PARTS));
         }
         Ok(parts)
     }
 
-    pub(super) fn size(&self, ty: &Type) -> Result<i128> {
+    pub fn size(&self, ty: &Type) -> Result<i128> {
         let size = match &ty.kind {
             // As in gcc, for arithmetic on `void *`.
             Kind::Void => 1,
@@ -204,32 +196,31 @@ impl Lowerer<'_, '_> {
         if size > PTRDIFF_MAX { self.refuse("a type is larger than any object can be") } else { Ok(size) }
     }
 
-    pub(super) fn size_term(&self, ty: &Type) -> Result<TermId> {
-        match &ty.kind {
-            Kind::Array(element, Length::Variable(length)) => {
-                Ok(self.terms.multiply(self.size_term(element)?, *length))
-            }
+    pub fn size_term(&self, ty: &Type) -> Result<TermId> {
+        let (element, length) = match &ty.kind {
+            Kind::Array(element, Length::Variable(length)) => (element, *length),
             Kind::Array(element, Length::Fixed(length)) if ty.is_variable_length() => {
-                Ok(self.terms.multiply(self.size_term(element)?, *length))
+                (element, self.terms.constant(*length))
             }
-            _ => Ok(self.terms.constant(self.size(ty)?)),
-        }
+            _ => return Ok(self.terms.constant(self.size(ty)?)),
+        };
+        Ok(self.terms.multiply(self.size_term(element)?, length))
     }
 
-    pub(super) fn alignment(&self, ty: &Type) -> Result<i128> {
+    pub fn alignment(&self, ty: &Type) -> Result<i128> {
         match ty.innermost().kind {
             Kind::Record(record) => Ok(self.body(record)?.alignment),
             _ => self.size(ty.innermost()),
         }
     }
 
-    /// Places the members of a struct, none aligned to more than `packing`.
-    pub(super) fn lay_out(&mut self, members: Vec<(String, Type)>, packing: i128) -> Result<Body> {
+    /// Places the members of a struct.
+    pub fn lay_out(&mut self, members: Vec<(String, Type)>) -> Result<Body> {
         let round_up = |size: i128, alignment: i128| (size + alignment - 1) / alignment * alignment;
         let mut body = Body { alignment: 1, ..Body::default() };
         for (name, ty) in members {
             let size = if matches!(ty.kind, Kind::Array(_, Length::Unknown)) { 0 } else { self.size(&ty)? };
-            let alignment = self.alignment(&ty)?.min(packing);
+            let alignment = self.alignment(&ty)?;
             let offset = round_up(body.size, alignment);
             (body.size, body.alignment) = (offset + size, body.alignment.max(alignment));
             body.parts = self.limit_parts(&ty, body.parts)?;
@@ -241,11 +232,8 @@ impl Lowerer<'_, '_> {
     }
 
     /// The indices of the fields that lead to a member, through anonymous structs.
-    pub(super) fn member_path(&self, ty: &Type, name: &str) -> Result<Vec<usize>> {
-        let Kind::Record(record) = ty.kind else {
-            return self.refuse(format!("`{name}` is sought in what is no struct"));
-        };
-        for (index, field) in self.body(record)?.fields.iter().enumerate() {
+    pub fn member_path(&self, ty: &Type, name: &str) -> Result<Vec<usize>> {
+        for (index, field) in self.fields(ty)?.fields.iter().enumerate() {
             if field.name == name {
                 return Ok(vec![index]);
             } else if field.name.is_empty()
@@ -254,15 +242,15 @@ impl Lowerer<'_, '_> {
                 return Ok([vec![index], path].concat());
             }
         }
-        self.refuse(format!("`{}` has no member `{name}`", self.tables.records[record].spelling))
+        self.refuse(format!("`{}` has no member `{name}`", self.spelling(ty)))
     }
 
     /// The fields of a struct; none for any other type.
-    pub(super) fn fields(&self, ty: &Type) -> Result<Rc<Body>> {
+    pub fn fields(&self, ty: &Type) -> Result<Rc<Body>> {
         if let Kind::Record(record) = ty.kind { self.body(record) } else { Ok(Rc::default()) }
     }
 
-    pub(super) fn spelling(&self, ty: &Type) -> String {
+    pub fn spelling(&self, ty: &Type) -> String {
         match &ty.kind {
             Kind::Void | Kind::Function(..) => "void".into(),
             Kind::Integer(BOOL) => "_Bool".into(),
@@ -274,7 +262,7 @@ impl Lowerer<'_, '_> {
             Kind::Pointer(target) => format!("{} *", self.spelling(target)).replace("* *", "**"),
             Kind::Array(element, Length::Fixed(length)) => format!("__typeof__({}[{length}])", self.spelling(element)),
             Kind::Array(element, _) => format!("__typeof__({}[])", self.spelling(element)),
-            Kind::Record(record) => self.tables.records[*record].spelling.clone(),
+            Kind::Record(record) => self.records[*record].spelling.clone(),
         }
     }
 }

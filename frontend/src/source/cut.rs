@@ -127,7 +127,7 @@ fn declaration<'a>(tokens: &[Token<'a>], start: usize, typedefs: &mut HashSet<&'
     found.always_needed |= index >= tokens.len() && at(tokens.len() - 1) != "}";
     found.tokens = start..if body.is_some() { index } else { tokens.len().min(index + 1) };
     find_inner_names(&tokens[start..body.unwrap_or(found.tokens.end)], &mut found);
-    found.always_needed |= runs_uncalled(&tokens[found.tokens.clone()]).is_some();
+
     found
 }
 
@@ -188,8 +188,7 @@ pub fn needed<'a>(mut tokens: Vec<Token<'a>>, entry: &'a str) -> (Vec<Token<'a>>
         declarations.push(found.tokens);
     }
     pending.extend(declaring.remove(&(entry, false)).unwrap_or_default());
-    let mut keep: Vec<bool> = tokens.iter().map(|token| token.text.starts_with('#')).collect();
-    let mut kept_typedefs = HashSet::new();
+    let mut keep = vec![false; tokens.len()];
     while let Some(next) = pending.pop() {
         for index in std::mem::take(&mut declarations[next]) {
             keep[index] = true;
@@ -199,14 +198,13 @@ pub fn needed<'a>(mut tokens: Vec<Token<'a>>, entry: &'a str) -> (Vec<Token<'a>>
             let before = text(&tokens, index.wrapping_sub(1));
             if before != "->" && (before != "." || text(&tokens, index.wrapping_sub(2)) == ".") {
                 pending.extend(declaring.remove(&name).unwrap_or_default());
-                kept_typedefs.extend(typedefs.get(word));
             }
             if word == "__assert_fail" {
                 forget_file_name(&mut tokens[index..]);
             }
         }
     }
-    (tokens.into_iter().zip(keep).filter_map(|(token, keep)| keep.then_some(token)).collect(), kept_typedefs)
+    (tokens.into_iter().zip(keep).filter_map(|(token, keep)| keep.then_some(token)).collect(), typedefs)
 }
 
 /// `assert` passes on `__FILE__`, which would tie the text to a folder. The call fails whatever its arguments.

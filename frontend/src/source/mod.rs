@@ -5,7 +5,7 @@ mod parse;
 mod preprocess;
 mod tokens;
 
-pub(crate) use parse::{AUTO_TYPE, OMITTED_OPERAND, Unit};
+pub(crate) use parse::{Lines, Unit};
 pub use preprocess::{Macro, Preprocessor};
 
 use crate::{Refusal, on_large_stack};
@@ -17,7 +17,7 @@ use std::sync::Arc;
 pub struct Source {
     text: String,
     files: Vec<PathBuf>,
-    unit: Arc<Unit>,
+    pub(crate) unit: Arc<Unit>,
 }
 
 impl Source {
@@ -31,6 +31,9 @@ impl Source {
         // One character for each byte, so that no encoding is assumed.
         let text: String = bytes.iter().copied().map(char::from).collect();
         let (tokens, files) = tokens::split(&text, path)?;
+        if let Some(token) = cut::runs_uncalled(&tokens) {
+            return Err(Refusal::at(&token.position, format!("the attribute `{}` is not supported", token.text)));
+        }
         let (tokens, typedefs) = cut::needed(tokens, entry);
         if tokens.iter().all(|token| token.text != entry) {
             return Err(Refusal::new(format!("{} has no function named `{entry}`", path.display())));
@@ -47,10 +50,6 @@ impl Source {
     /// The harness, then the files that its line markers name: after preprocessing, those that were read.
     pub fn files(&self) -> &[PathBuf] {
         &self.files
-    }
-
-    pub(crate) fn unit(&self) -> &Unit {
-        &self.unit
     }
 }
 

@@ -5,7 +5,7 @@ use crate::{Position, Refusal};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-/// A word, a number, a literal, a whole `#pragma pack` line, or punctuation. Most operators are one token for each
+/// A word, a number, a literal, or punctuation. Most operators are one token for each
 /// character; `space` keeps them together.
 #[derive(Clone, Debug)]
 pub struct Token<'a> {
@@ -52,9 +52,7 @@ pub fn split<'a>(text: &'a str, path: &Path) -> Result<(Vec<Token<'a>>, Vec<Path
             position.line = position.line.saturating_add(lines as u32);
             (space, starts_line) = if lines > 0 { (1, true) } else { (space + 1, starts_line) };
         } else if first == '#' && starts_line {
-            if is_pack_directive(text, &mut position, &mut included)? {
-                tokens.push(Token { text, space: 0, position: position.clone() });
-            }
+            follow_directive(text, &mut position, &mut included)?;
         } else if matches!(text, "R" | "LR" | "uR" | "UR" | "u8R") && rest.starts_with('"') {
             return Err(Refusal::at(&position, "raw strings are not supported"));
         } else {
@@ -75,8 +73,8 @@ fn literal_length(text: &str) -> Option<usize> {
     Some(index + 1)
 }
 
-/// Follows a line marker, drops a harmless directive, and refuses any other but `#pragma pack`.
-fn is_pack_directive(line: &str, position: &mut Position, included: &mut BTreeSet<PathBuf>) -> Result<bool, Refusal> {
+/// Follows a line marker, drops a harmless directive, and refuses any other.
+fn follow_directive(line: &str, position: &mut Position, included: &mut BTreeSet<PathBuf>) -> Result<(), Refusal> {
     let words: Vec<&str> = line.split(|character| !is_word_part(character)).filter(|word| !word.is_empty()).collect();
     let number = words.iter().find(|&&word| word != "line").and_then(|word| word.parse::<u32>().ok());
     if let Some(number) = number {
@@ -88,14 +86,13 @@ fn is_pack_directive(line: &str, position: &mut Position, included: &mut BTreeSe
                 included.insert(PathBuf::from(&*position.file));
             }
         }
-        return Ok(false);
+        return Ok(());
     }
     let harmless =
         |rest: &[&str]| HARMLESS_PRAGMAS.split(',').any(|name| rest.starts_with(&Vec::from_iter(name.split(' '))));
     match &words[..] {
-        ["pragma", "pack", ..] => Ok(true),
-        [] | ["pragma"] | ["ident", ..] => Ok(false),
-        ["pragma", rest @ ..] if harmless(rest) => Ok(false),
+        [] | ["pragma"] | ["ident", ..] => Ok(()),
+        ["pragma", rest @ ..] if harmless(rest) => Ok(()),
         ["pragma", ..] => Err(Refusal::at(position, format!("`{line}` is not supported"))),
         _ => Err(Refusal::at(position, format!("`{line}` cannot stand in preprocessed text"))),
     }
@@ -120,10 +117,9 @@ pub fn join(tokens: &[Token]) -> String {
     let mut previous: Option<&Token> = None;
     for token in tokens {
         let Position { file, line } = &token.position;
-        let continues = |last: &&Token| last.position.file == *file && !last.text.starts_with('#');
-        let gap = previous.filter(continues).and_then(|last| line.checked_sub(last.position.line));
-        match gap {
-            Some(0) if !token.text.starts_with('#') => out.extend((token.space > 0).then_some(' ')),
+        match previous.filter(|last| last.position.file == *file).and_then(|last| line.checked_sub(last.position.line))
+        {
+            Some(0) => out.extend((token.space > 0).then_some(' ')),
             Some(gap @ 1..=4) => out.extend((0..gap).map(|_| '\n')),
             _ => {
                 let name = file.rsplit('/').next().unwrap_or_default().as_bytes().escape_ascii();

@@ -11,7 +11,7 @@ fn refused(reason: &str, text: &str) -> Option<u32> {
 }
 
 /// The construct, what comes before the entry, and a statement that uses it.
-const CONSTRUCTS: [(&str, &str, &str); 20] = [
+const CONSTRUCTS: [(&str, &str, &str); 21] = [
     ("floating point", "double d;", "d + 1;"),
     ("a union", "union u { int i; } u;", "u.i = 1;"),
     ("a bit-field", "struct b { int i : 2; } b;", "b.i = 1;"),
@@ -26,7 +26,8 @@ const CONSTRUCTS: [(&str, &str, &str); 20] = [
     ("`mode`", "typedef int byte __attribute__((mode(QI)));", "byte b;"),
     ("`cleanup`", "void g(int *); void f(void) { int x __attribute__((cleanup(g))); }", "f();"),
     ("`weak`", "__attribute__((weak)) int f(void) { return 1; }", "f();"),
-    ("an assembler name", "size_t strlen(const char *) __asm__(\"other\");", "strlen(\"\");"),
+    ("an old-style", "int f(a, b) char b; { return a; }", "f(1, 2);"),
+    ("`packed`", "struct __attribute__((packed)) p { int i; };", "sizeof(struct p);"),
     ("a pointer and an integer", "long f(int *p) { return (long)p; }", "int x; f(&x);"),
     ("no definition", "void g(void); void f(void) { g(); }", "f();"),
     ("a wide string", "void f(void) { L\"a\"; }", "f();"),
@@ -59,6 +60,7 @@ fn what_acts_without_being_named_is_refused() {
     );
     refused("inline assembly", "__asm__(\".text\"); void test(void) {}");
     refused("`#pragma weak a = b`", "\n#pragma weak a = b\nvoid test(void) {}");
+    refused("`#pragma pack(1)`", "\n#pragma pack(1)\nvoid test(void) {}");
     refused("preprocessed", "\n#if 0\nvoid test(void) {}");
     refused("an assembler name", "size_t mine(const char *s) __asm__(\"strlen\"); void test(void) { strlen(\"\"); }");
 }
