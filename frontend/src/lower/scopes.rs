@@ -233,20 +233,19 @@ impl<'a> Lowerer<'a> {
 
     /// Ends all but the first `kept` locals of the frame, on the way out of their scopes.
     pub fn end_locals(&mut self, kept: usize) {
-        self.end_these(&self.frame.locals[kept..].to_owned());
-    }
-
-    fn end_these(&mut self, locals: &[Local]) {
-        self.steps += locals.len() / 8;
-        for local in locals.iter().filter(|local| local.site.is_some()) {
-            self.end_object(local.place.words[0]);
-        }
+        self.steps += (self.frame.locals.len() - kept) / 8;
+        let objects = self.frame.locals[kept..].iter().filter(|local| local.site.is_some());
+        Vec::from_iter(objects.map(|local| local.place.words[0]))
+            .into_iter()
+            .for_each(|object| self.end_object(object));
     }
 
     /// On a jump, ends the locals whose scope it leaves, and begins without a value those whose scope it enters.
     pub fn change_locals(&mut self, from: &[Local], to: &[Local]) -> Result<()> {
         let shared = from.iter().zip(to).take_while(|(old, new)| old.id == new.id).count();
-        self.end_these(&from[shared..]);
+        self.steps += to.len();
+        let left = from[shared..].iter().filter(|local| local.site.is_some());
+        left.for_each(|local| self.end_object(local.place.words[0]));
         for local in &to[shared..] {
             match local.site {
                 _ if local.place.ty.is_variable_length() => return self.refuse("a jump enters the scope of a VLA"),
