@@ -1,12 +1,67 @@
-//! Not written yet: this search finds nothing.
+//! Scapegoating size descent.
+
+mod blame;
+mod describe;
+mod explore;
+mod fixpoint;
+mod follow;
+mod footprint;
+mod guess;
+mod inputs;
+mod outline;
+mod run;
+mod sample;
+mod shape;
+mod site;
+mod spawn;
+mod syntax;
+mod tactic;
+mod tree;
 
 use super::Miss;
 use crate::proof::Plan;
 use crate::symbolic::Executor;
+use goatherd_format::{BlockId, Substitution};
 use goatherd_frontend::SourceMap;
+use outline::Outline;
+use run::Run;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+use tactic::{Level, Tactic};
+use tree::Tree;
 
-pub const LEVELS: usize = 0;
+pub const LEVELS: usize = tactic::LEVELS.len();
 
-pub fn attempt(_executor: &mut Executor<'_>, _map: &SourceMap, _level: usize) -> Result<Plan, Miss> {
-    Err(Miss::Stuck(None))
+struct Search<'e, 'p> {
+    executor: &'e mut Executor<'p>,
+    map: &'e SourceMap,
+    outline: Outline,
+    tree: Tree,
+    level: &'static Level,
+    /// Its place among the level's.
+    tactic: usize,
+    /// The work at which the tactic is given up.
+    work_limit: u64,
+    /// The heads of the loops that have been widened.
+    widened: BTreeSet<BlockId>,
+}
+
+pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Result<Plan, Miss> {
+    let outline = Outline::of(executor.program, executor.flow, map, &mut executor.terms);
+    let mut tree = Tree::default();
+    let coverage = tree.open();
+    let run = Run {
+        node: coverage,
+        path: executor.initial_path(),
+        primary: Rc::new(executor.initial_state(&Substitution::new())),
+        goats: Vec::new(),
+        trace_count: 1,
+        visits: Vec::new(),
+        history: Some(Vec::new()),
+        favours: explore::FAVOURS,
+    };
+    let (level, widened) = (&tactic::LEVELS[level], BTreeSet::new());
+    let mut search = Search { executor, map, outline, tree, level, tactic: 0, work_limit: u64::MAX, widened };
+    search.explore(vec![run], None)?;
+    Ok(search.tree.into_plan(coverage))
 }

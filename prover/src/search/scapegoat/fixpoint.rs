@@ -1,0 +1,241 @@
+//! Widens a loop: runs a lap from each herd, and generalises the herds until they cover all that comes back.
+
+use super::explore::{FAVOURS, Fence};
+use super::follow::MOST_GOATS;
+use super::run::{Goat, Mode, Pace, Run};
+use super::sample::{Content, Member, Place, Sample, Seen};
+use super::shape::Shape;
+use super::site::{Lore, Site};
+use super::tree::NodeId;
+use super::{Miss, Search};
+use crate::proof::End;
+use crate::symbolic::{Path, State};
+use goatherd_format::{Exit, Herd, TermId, TraceId};
+
+const MOST_ROUNDS: usize = 40;
+const MOST_HERDS: usize = 12;
+
+/// The derivation of one herd.
+struct Lap {
+    shape: Shape,
+    bystanders: Vec<Member>,
+    root: NodeId,
+    /// Each with the number of its sample.
+    arrivals: Vec<(Run, usize)>,
+    exits: Vec<Run>,
+}
+
+impl<'p> Search<'_, 'p> {
+    fn site<'s>(&'s mut self, lore: &'s mut Lore) -> Site<'s, 'p> {
+        Site { tactic: self.tactic(), executor: self.executor, map: self.map, lore }
+    }
+
+    /// Covers a run that stands at the head of a loop. Gives the runs that leave the loop's herds.
+    pub fn widen(&mut self, mut run: Run) -> Result<Vec<Run>, Miss> {
+        self.widened.insert(run.primary.block);
+        self.select_members(&mut run)?;
+        log::debug!("widen {} with {} scapegoats", self.place(run.primary.block), run.goats.len());
+        log::trace!("{}", self.describe_run(&run));
+        let mut lore = Lore::new(self.executor, run);
+        let mut laps: Vec<Lap> = Vec::new();
+        for _ in 0..MOST_ROUNDS {
+            let mut site = self.site(&mut lore);
+            site.update_footprints()?;
+            let (groups, landmarks) = (site.groups()?, site.landmarks());
+            let mut common = Vec::new();
+            for map in site.lore.maps.clone() {
+                common.extend(site.region_facts(map, &landmarks)?);
+            }
+            // The herds that can be reached from the entry, each as a group and its lap, up to one that has no lap yet.
+            let (mut reached, mut found) = (vec![0], Vec::new());
+            let mut unexplored = None;
+            while let (Some(&group), None) = (reached.get(found.len()), &unexplored) {
+                let shape = site.shape(&groups[group], &common, &landmarks)?;
+                let Some(lap) = laps
+                    .iter()
+                    .position(|lap| lap.shape == shape && !found.iter().any(|&it| std::ptr::eq(&laps[it], lap)))
+                else {
+                    unexplored = Some((shape, group));
+                    continue;
+                };
+                for (_, sample) in &laps[lap].arrivals {
+                    let next = groups.iter().position(|group| group.contains(sample));
+                    reached.extend(next.filter(|next| !reached.contains(next)));
+                }
+                found.push(lap);
+            }
+            match unexplored {
+                _ if reached.len() > MOST_HERDS => break,
+                Some((shape, group)) => laps.push(self.run_lap(&mut lore, shape, groups[group][0])?),
+                None => {
+                    let mut laps: Vec<_> = laps.into_iter().map(Some).collect();
+                    let herds = reached
+                        .iter()
+                        .zip(found)
+                        .filter_map(|(&group, lap)| Some((&groups[group][..], laps[lap].take()?)));
+                    return self.close_loop(&mut lore, herds.collect());
+                }
+            }
+        }
+        log::debug!("no fixpoint");
+        Err(Miss::Stuck(None))
+    }
+
+    /// Forgets the scapegoats that are stuck, repeated, or out of step with a sibling that is in step.
+    fn select_members(&mut self, run: &mut Run) -> Result<(), Miss> {
+        let mut kept: Vec<(Goat, usize)> = Vec::new();
+        for goat in std::mem::take(&mut run.goats) {
+            let is_useful = if goat.state.block == run.primary.block {
+                goat.pass.is_none() && goat.state != run.primary
+            } else {
+                let has_run = goat.paces.last().is_some_and(|pace| pace.laps > 0);
+                !has_run && !self.is_behind(run, &goat) && self.executor.exit(goat.state.block) != Exit::Stop
+            };
+            let is_repeated =
+                |(other, _): &(Goat, usize)| other.state == goat.state && other.outer_members() == goat.outer_members();
+            if is_useful && !kept.iter().any(is_repeated) {
+                let agreement = self.agreement(&run.path, &run.primary, &goat.state)?;
+                kept.push((goat, agreement));
+            }
+        }
+        let is_outdone = |goat: &Goat, agreement: usize| {
+            goat.state.block == run.primary.block
+                && kept.iter().any(|(other, better)| other.family == goat.family && *better > agreement)
+        };
+        let best = kept.iter().filter(|(goat, agreement)| !is_outdone(goat, *agreement));
+        run.goats =
+            best.map(|(goat, _)| Goat { draws: Vec::new(), stalled: false, ..goat.clone() }).take(MOST_GOATS).collect();
+        Ok(())
+    }
+
+    /// How many of the pointers that the primary's loop moves are the same in a scapegoat at the same head.
+    fn agreement(&mut self, path: &Path, primary: &State, goat: &State) -> Result<usize, Miss> {
+        let cycle = self.executor.flow.loop_at(primary.block).filter(|_| goat.block == primary.block);
+        let mut count = 0;
+        for variable in cycle.into_iter().flat_map(|cycle| &cycle.written) {
+            if matches!(Place::Variable(*variable).content(self.map), Content::Object | Content::Offset)
+                && let (Some(&own), Some(&other)) = (primary.values.get(variable), goat.values.get(variable))
+            {
+                let difference = self.executor.terms.subtract(own, other);
+                count +=
+                    usize::from(self.executor.simplify(&path.facts, difference, &Default::default())? == TermId::ZERO);
+            }
+        }
+        Ok(count)
+    }
+
+    /// The run that starts at a herd.
+    fn start(&mut self, lore: &Lore, shape: &Shape) -> Run {
+        let entry = &lore.entry;
+        let path = Path { facts: [&entry.path.facts[..], &shape.facts].concat(), moves: Vec::new() };
+        let bystanders = lore.bystanders.iter().map(|&member| (member, entry.goats[member - 1].state.clone()));
+        let mut goats = Vec::new();
+        for (trace, (member, state)) in (1..).map(TraceId).zip(shape.traces[1..].iter().cloned().chain(bystanders)) {
+            let pass = (state.block == entry.primary.block).then_some(state.block);
+            let mut goat = Goat { trace, state, pass, ..entry.goats[member - 1].clone() };
+            goat.paces.pop();
+            goat.paces.push(Pace { laps: 1, sat_out: 0, member: Some(member) });
+            goats.push(goat);
+        }
+        let (primary, trace_count) = (shape.traces[0].1.clone(), 1 + goats.len() as u32);
+        let mut visits = entry.visits.clone();
+        visits.last_mut().into_iter().for_each(|visit| (visit.laps, visit.mode) = (0, Mode::Widened));
+        Run { node: self.tree.open(), path, primary, goats, trace_count, visits, history: None, favours: FAVOURS }
+    }
+
+    /// `origin` is a sample of the herd.
+    fn run_lap(&mut self, lore: &mut Lore, shape: Shape, origin: usize) -> Result<Lap, Miss> {
+        let mut run = self.start(lore, &shape);
+        log::trace!("lap from\n{}", self.describe_herd(&run, &shape.facts));
+        let (root, head, known) = (run.node, run.primary.block, run.path.facts.len());
+        let mut idlers = Vec::new();
+        for index in 0..shape.traces.len() - 1 {
+            let agreement = self.agreement(&run.path, &run.primary, &run.goats[index].state)?;
+            if agreement < self.agreement(&run.path, &run.primary, &run.primary)? {
+                idlers.push((run.fork(index), agreement));
+            }
+        }
+        let mut fence = Fence { head, arrivals: Vec::new(), exits: Vec::new() };
+        self.explore(vec![run], Some(&mut fence))?;
+        let bystanders = lore.bystanders.clone();
+        let mut lap = Lap { shape, bystanders, root, arrivals: Vec::new(), exits: fence.exits };
+        let next = self.executor.terms.offset(lap.shape.lap, 1);
+        let mut survivals = vec![0; lore.entry.goats.len() + 1];
+        for mut run in fence.arrivals {
+            if self.is_absurd(&run)? {
+                self.tree.close(run, End::Absurd);
+                continue;
+            }
+            let members = self.members_of(lore, &run, &idlers)?;
+            let sample = Sample::new(self.executor, &mut lore.horizon, &run, known, members, next);
+            lore.samples.push(sample);
+            let number = lore.samples.len() - 1;
+            let mut site = self.site(lore);
+            if site.phase(number)? != site.phase(origin)? && self.finishes_soon(&mut run)? {
+                lore.samples.pop();
+                lap.exits.push(run);
+                continue;
+            }
+            self.site(lore).present(number).into_iter().for_each(|member| survivals[member] += 1);
+            lap.arrivals.push((run, number));
+        }
+        let needed =
+            if self.tactic().keeps_partial { usize::from(origin == 0).min(survivals[0]) } else { survivals[0] };
+        lore.runners.retain(|&member| survivals[member] >= needed);
+        log::debug!("  {} arrivals, {} exits, runners {:?}", lap.arrivals.len(), lap.exits.len(), lore.runners);
+        Ok(lap)
+    }
+
+    /// For each member, the descendant that is best in step. One that has sat out the lap counts if that helped.
+    fn members_of(&mut self, lore: &Lore, run: &Run, idlers: &[(Goat, usize)]) -> Result<Vec<Option<Seen>>, Miss> {
+        let mut best: Vec<Option<(usize, &Goat)>> = vec![None; lore.entry.goats.len() + 1];
+        let descendants = run.goats.iter().map(|goat| (goat, None));
+        for (goat, before) in descendants.chain(idlers.iter().map(|(goat, before)| (goat, Some(*before)))) {
+            let Some(member) = goat.paces.last().and_then(|pace| pace.member) else { continue };
+            let is_back = goat.state.block == run.primary.block && (goat.pass.is_none() || before.is_some());
+            if is_back || lore.bystanders.contains(&member) {
+                let agreement = self.agreement(&run.path, &run.primary, &goat.state)?;
+                if before < Some(agreement) && best[member].is_none_or(|(other, _)| other < agreement) {
+                    best[member] = Some((agreement, goat));
+                }
+            }
+        }
+        let seen = |found: Option<(usize, &Goat)>| {
+            found.map(|(_, goat)| Seen { trace: goat.trace, state: goat.state.clone() })
+        };
+        let mut members: Vec<_> = best.into_iter().map(seen).collect();
+        members[0] = Some(Seen { trace: TraceId::PRIMARY, state: run.primary.clone() });
+        Ok(members)
+    }
+
+    /// Adds the herds, each given with its samples, and covers the entry and the arrivals.
+    fn close_loop(&mut self, lore: &mut Lore, herds: Vec<(&[usize], Lap)>) -> Result<Vec<Run>, Miss> {
+        let (mut arrivals, mut exits, mut targets) = (vec![(lore.entry.clone(), 0)], Vec::new(), Vec::new());
+        for (group, lap) in herds {
+            let run = self.start(lore, &lap.shape);
+            log::debug!("herd\n{}", self.describe_herd(&run, &lap.shape.facts));
+            let traces = [&run.primary].into_iter().chain(run.goats.iter().map(|goat| &goat.state));
+            let traces = traces.map(|state| state.to_trace()).collect();
+            let facts = run.path.facts[self.executor.program.init.len()..].to_vec();
+            let herd = self.tree.add_herd(Herd { traces, facts, rank: TermId::ZERO }, lap.root);
+            targets.push((group, herd, lap.shape, lap.bystanders));
+            arrivals.extend(lap.arrivals);
+            exits.extend(lap.exits);
+        }
+        for (run, sample) in arrivals {
+            let (_, herd, shape, bystanders) =
+                targets.iter().find(|target| target.0.contains(&sample)).ok_or(Miss::Stuck(None))?;
+            let substitution = self.site(lore).instance(sample, &shape.free)?;
+            let members = shape.traces[1..].iter().map(|trace| trace.0).chain(bystanders.iter().copied());
+            let scapegoats =
+                members.filter_map(|member| Some(lore.samples[sample].members[member].as_ref()?.trace)).collect();
+            self.tree.close(run, End::Cover { herd: *herd, scapegoats, substitution });
+        }
+        if self.outline.draws_values {
+            exits.iter_mut().for_each(Run::add_twin);
+        }
+        // Failures are popped first, since one that cannot be excused ends the attempt.
+        exits.sort_by_key(|run| self.executor.exit(run.primary.block) == Exit::Fail);
+        Ok(exits)
+    }
+}

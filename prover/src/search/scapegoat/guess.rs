@@ -1,0 +1,203 @@
+//! Candidate facts for a herd. Those that hold in all of its samples are kept.
+
+use super::sample::{Content, Place, Slot};
+use super::shape::{LAP, Slots};
+use super::site::Site;
+use super::syntax::{equations, rewrite, solve, unshared_points};
+use crate::budget::Exhausted;
+use crate::symbolic::subterms;
+use goatherd_format::{Node, TermId};
+use goatherd_frontend::memory;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+const MOST_LANDMARKS: usize = 6;
+const MOST_CONSTANTS: usize = 3;
+/// The samples of a herd whose paths are searched for candidates.
+const MINED_SAMPLES: usize = 3;
+
+impl Site<'_, '_> {
+    /// The objects that a cursor had better stay away from: those in which the traces differ.
+    pub fn landmarks(&mut self) -> Vec<TermId> {
+        let mut objects = Vec::new();
+        for (&map, &own) in self.lore.entry.primary.values.iter().filter(|(map, _)| **map <= memory::KIND).rev() {
+            let arity = usize::from(self.executor.program.arities[map.0 as usize]);
+            for &member in &self.lore.runners {
+                let other = self.lore.entry.goats[member - 1].state.values[&map];
+                objects
+                    .extend(unshared_points(&mut self.executor.terms, own, other, arity).iter().map(|point| point[0]));
+            }
+        }
+        objects.extend(self.lore.footprints.values().flat_map(|footprint| &footprint.cells).map(|point| point[0]));
+        let mut seen = BTreeSet::new();
+        objects.retain(|&object| seen.insert(object));
+        objects.truncate(MOST_LANDMARKS);
+        objects
+    }
+
+    pub fn guesses(&mut self, group: &[usize], slots: &Slots, landmarks: &[TermId]) -> Result<Vec<TermId>, Exhausted> {
+        let mut guesses = Vec::new();
+        if group == [0] {
+            return Ok(guesses);
+        }
+        for (slot, &term) in &slots.terms {
+            let content = slot.1.content(self.map);
+            let is_free = slots.free.contains(slot);
+            if let Content::Wrapping { least, modulus } = content
+                && (is_free || slot.0 == 0)
+                && !self.is_stable(term)
+            {
+                let terms = &mut self.executor.terms;
+                let too_low = terms.at_most(term, least - 1);
+                guesses.extend([terms.not(too_low), terms.at_most(term, least + modulus - 1)]);
+            }
+            match (is_free, content) {
+                (false, _) => {}
+                (true, Content::Object) => self.guess_object(slots, slot, landmarks, &mut guesses),
+                (true, _) => self.guess_number(group, slots, slot, &mut guesses)?,
+            }
+        }
+        for &sample in group.iter().filter(|&&sample| sample > 0).take(MINED_SAMPLES) {
+            self.guess_from_path(sample, group[0] > 0, slots, &mut guesses)?;
+        }
+        self.guess_bounds(slots, &mut guesses);
+        let mut seen: FxHashSet<TermId> = self.lore.entry.path.facts.iter().copied().collect();
+        guesses.retain(|&guess| guess != TermId::TRUE && seen.insert(guess));
+        Ok(guesses)
+    }
+
+    fn guess_object(&mut self, slots: &Slots, slot: &Slot, landmarks: &[TermId], guesses: &mut Vec<TermId>) {
+        let (terms, object) = (&mut self.executor.terms, slots.terms[slot]);
+        guesses.extend([terms.differ(object, TermId::ZERO), terms.at_most(object, 0)]);
+        for &landmark in landmarks {
+            guesses.extend([terms.less(landmark, object), terms.differ(landmark, object)]);
+        }
+        let owner = terms.apply(memory::OWNER, &[object]);
+        let is_no_input = terms.less_equal(TermId::ZERO, object);
+        for origin in self.lore.samples[0].members[slot.0].iter().filter_map(|seen| match slot.1 {
+            Place::Variable(variable) => Some(seen.state.values[&variable]),
+            _ => None,
+        }) {
+            let origin = terms.apply(memory::OWNER, &[origin]);
+            let same = terms.equal(owner, origin);
+            guesses.push(terms.any(&[is_no_input, same]));
+        }
+    }
+
+    fn guess_number(
+        &mut self,
+        group: &[usize],
+        slots: &Slots,
+        slot: &Slot,
+        guesses: &mut Vec<TermId>,
+    ) -> Result<(), Exhausted> {
+        let (number, start) = (slots.terms[slot], self.value(0, slot)?);
+        let mut constants = BTreeSet::new();
+        for &sample in group {
+            let value = self.value(sample, slot)?;
+            constants.extend(self.executor.terms.as_constant(value).map(|_| value));
+        }
+        let first_difference = self.difference(group[0], slot)?;
+        let first_difference = self.is_stable(first_difference).then_some(first_difference);
+        let terms = &mut self.executor.terms;
+        guesses.extend([terms.less_equal(start, number), terms.less(start, number)]);
+        if *slot == LAP {
+            return Ok(());
+        }
+        guesses.extend([terms.less_equal(number, start), terms.less(number, start)]);
+        if (1..=MOST_CONSTANTS).contains(&constants.len()) && slot.1 != Place::Size {
+            let options: Vec<TermId> = constants.into_iter().map(|constant| terms.equal(number, constant)).collect();
+            guesses.push(terms.any(&options));
+        }
+        if slot.0 == 0 {
+            let most = terms.add(start, slots.terms[&LAP]);
+            guesses.push(terms.less_equal(number, most));
+            return Ok(());
+        }
+        let primary = slots.terms[&(0, slot.1.clone())];
+        guesses.extend([
+            terms.less(number, primary),
+            terms.less_equal(number, primary),
+            terms.less_equal(primary, number),
+        ]);
+        if let Some(difference) = first_difference {
+            let shifted = terms.add(primary, difference);
+            guesses.extend([terms.less_equal(number, shifted), terms.less_equal(shifted, number)]);
+        }
+        Ok(())
+    }
+
+    /// What held on the way to a sample, restated in terms of the slots. Facts about older terms alone can only be news
+    /// in a later phase.
+    fn guess_from_path(
+        &mut self,
+        sample: usize,
+        is_later_phase: bool,
+        slots: &Slots,
+        guesses: &mut Vec<TermId>,
+    ) -> Result<(), Exhausted> {
+        let mut facts = self.lore.samples[sample].facts[self.lore.entry.path.facts.len()..].to_vec();
+        facts.retain(|&fact| self.executor.terms.arity(fact) == 0);
+        for &fact in facts.iter().filter(|_| is_later_phase) {
+            let fact = self.lore.samples[sample].rename(&mut self.executor.terms, fact);
+            guesses.extend(self.is_stable(fact).then_some(fact));
+        }
+        if !self.tactic.restates_paths {
+            return Ok(());
+        }
+        let mut restated = FxHashMap::default();
+        for slot in slots.free.iter().filter(|slot| !matches!(slot.1, Place::Regions(_) | Place::Size)) {
+            let value = self.value(sample, slot)?;
+            let (terms, horizon) = (&mut self.executor.terms, &mut self.lore.horizon);
+            let is_simple = terms.linear(value).1.len() == 1;
+            if let Some((atom, term)) =
+                solve(terms, value, slots.terms[slot], |terms, atom| is_simple || !horizon.is_stable(terms, atom))
+            {
+                restated.entry(atom).or_insert(term);
+            }
+        }
+        let mut erased: FxHashMap<TermId, TermId> = restated.keys().map(|&atom| (atom, TermId::ZERO)).collect();
+        let regions: Vec<_> = slots.free.iter().filter(|slot| matches!(slot.1, Place::Regions(_))).collect();
+        let regions: Vec<_> = regions.into_iter().map(|slot| self.symbol(slot)).collect();
+        for fact in facts {
+            let (terms, horizon) = (&mut self.executor.terms, &mut self.lore.horizon);
+            let rest = rewrite(terms, fact, &mut erased);
+            let is_foreign = |term| matches!(terms.node(term), Node::Apply(symbol, _) if horizon.is_new(*symbol) && !regions.contains(symbol));
+            if !subterms(terms, &[rest]).into_iter().any(is_foreign) {
+                let guess = rewrite(terms, fact, &mut restated);
+                let allowed: Vec<_> = slots.free.iter().map(|slot| self.symbol(slot)).collect();
+                let symbols = crate::symbolic::symbols_of(&self.executor.terms, &[guess]);
+                if symbols.iter().all(|symbol| !self.lore.horizon.is_new(*symbol) || allowed.contains(symbol)) {
+                    guesses.push(guess);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// If the first lap compared a term with one number and the lap before with another, the bound moves with the laps.
+    fn guess_bounds(&mut self, slots: &Slots, guesses: &mut Vec<TermId>) {
+        let (Some(first), entry) = (self.lore.samples.get(1), &self.lore.entry.path.facts) else { return };
+        let terms = &mut self.executor.terms;
+        let mut bounds = |facts: &[TermId]| {
+            let mut found = Vec::new();
+            for &fact in facts {
+                let negation = terms.not(fact);
+                if let Node::AtMost(term, bound) = *terms.node(fact) {
+                    found.push((term, bound));
+                } else if let [(term, value)] = equations(terms, negation)[..] {
+                    found.extend([(term, value - 1), (terms.scale(term, -1), -value - 1)]);
+                }
+            }
+            found
+        };
+        let before = bounds(&entry[self.executor.program.init.len()..]);
+        for (term, bound) in bounds(&first.facts[first.first_own_fact..]) {
+            let earlier = before.iter().rev().find(|earlier| earlier.0 == term && earlier.1 > bound);
+            if let Some(&(_, earlier)) = earlier.filter(|earlier| earlier.1 - bound <= 64) {
+                let moved = terms.sum(0, &[(term, 1), (slots.terms[&LAP], earlier - bound)]);
+                guesses.push(terms.at_most(moved, earlier));
+            }
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! One entry into a loop that is being widened: the samples so far, and which of them share a herd.
+
+use super::Tactic;
+use super::footprint::Footprint;
+use super::run::Run;
+use super::sample::{Content, Member, Place, Sample, Seen, Slot};
+use super::syntax::{Horizon, residue};
+use crate::budget::Exhausted;
+use crate::symbolic::Executor;
+use goatherd_format::{Symbol, TermId, TraceId};
+use goatherd_frontend::SourceMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A difference that takes more constant values than this is drifting, and tells no phases apart.
+const MOST_DIFFERENCES: usize = 3;
+
+pub struct Site<'s, 'p> {
+    pub executor: &'s mut Executor<'p>,
+    pub map: &'s SourceMap,
+    pub tactic: Tactic,
+    pub lore: &'s mut Lore,
+}
+
+/// What is kept from round to round. The herds are a function of it.
+pub struct Lore {
+    /// Its scapegoats are members 1 and up.
+    pub entry: Run,
+    pub horizon: Horizon,
+    /// The integer variables and the maps that the loop writes and that are live at its head.
+    pub variables: Vec<Symbol>,
+    pub maps: Vec<Symbol>,
+    /// The scapegoats that run the loop, and those that stand still elsewhere.
+    pub runners: Vec<Member>,
+    pub bystanders: Vec<Member>,
+    /// The first is the entry.
+    pub samples: Vec<Sample>,
+    pub footprints: BTreeMap<Symbol, Footprint>,
+    parameters: BTreeMap<Slot, Symbol>,
+}
+
+/// What tells phases apart: for each runner that is present, the constant differences of its places from the primary's.
+pub type Phase = Vec<Option<Vec<Option<i128>>>>;
+
+impl Lore {
+    pub fn new(executor: &mut Executor<'_>, entry: Run) -> Self {
+        let head = entry.primary.block;
+        let written = executor.flow.loop_at(head).into_iter().flat_map(|cycle| &cycle.written).copied();
+        let live = written.filter(|variable| entry.primary.values.contains_key(variable));
+        let (variables, maps) = live.partition(|variable| executor.program.arities[variable.0 as usize] == 0);
+        let (runners, bystanders) =
+            (1..=entry.goats.len()).partition(|member| entry.goats[member - 1].state.block == head);
+        let mut horizon = Horizon::new(executor.fresh_symbol());
+        let primary = Seen { trace: TraceId::PRIMARY, state: entry.primary.clone() };
+        let goats = entry.goats.iter().map(|goat| Seen { trace: goat.trace, state: goat.state.clone() });
+        let members = [primary].into_iter().chain(goats).map(Some).collect();
+        let samples = vec![Sample::new(executor, &mut horizon, &entry, entry.path.facts.len(), members, TermId::ZERO)];
+        let (footprints, parameters) = Default::default();
+        Lore { entry, horizon, variables, maps, runners, bystanders, samples, footprints, parameters }
+    }
+}
+
+impl Site<'_, '_> {
+    /// The symbol that stands for a slot in all of the loop's herds.
+    pub fn symbol(&mut self, slot: &Slot) -> Symbol {
+        match self.lore.parameters.get(slot) {
+            Some(&symbol) => symbol,
+            None => *self.lore.parameters.entry(slot.clone()).or_insert(self.executor.fresh_symbol()),
+        }
+    }
+
+    pub fn parameter(&mut self, slot: &Slot) -> TermId {
+        let symbol = self.symbol(slot);
+        let arity = if let Place::Regions(map) = slot.1 { self.arity(map) } else { 0 };
+        self.executor.terms.map(symbol, arity as u8)
+    }
+
+    pub fn arity(&self, map: Symbol) -> usize {
+        usize::from(self.executor.program.arities[map.0 as usize])
+    }
+
+    pub fn is_stable(&mut self, term: TermId) -> bool {
+        self.lore.horizon.is_stable(&self.executor.terms, term)
+    }
+
+    pub fn value(&mut self, sample: usize, slot: &Slot) -> Result<TermId, Exhausted> {
+        self.lore.samples[sample].value(self.executor, slot)
+    }
+
+    pub fn proves(&mut self, sample: usize, goal: TermId) -> Result<bool, Exhausted> {
+        self.lore.samples[sample].proves(self.executor, goal)
+    }
+
+    /// The primary and the runners that a sample has.
+    pub fn present(&self, sample: usize) -> Vec<Member> {
+        let members = &self.lore.samples[sample].members;
+        [0].into_iter().chain(self.lore.runners.iter().copied().filter(|&member| members[member].is_some())).collect()
+    }
+
+    /// The variables and cells that each trace has a slot for.
+    pub fn places(&self) -> Vec<Place> {
+        let cells = self
+            .lore
+            .footprints
+            .iter()
+            .flat_map(|(&map, footprint)| footprint.cells.iter().map(move |point| Place::Cell(map, point.clone())));
+        self.lore.variables.iter().map(|&variable| Place::Variable(variable)).chain(cells).collect()
+    }
+
+    /// A scapegoat's value less the primary's, disregarding wrapping.
+    pub fn difference(&mut self, sample: usize, slot: &Slot) -> Result<TermId, Exhausted> {
+        let (own, primary) = (self.value(sample, slot)?, self.value(sample, &(0, slot.1.clone()))?);
+        let difference = self.executor.terms.subtract(own, primary);
+        Ok(match slot.1.content(self.map) {
+            Content::Wrapping { modulus, .. } => residue(&mut self.executor.terms, difference, modulus),
+            _ => difference,
+        })
+    }
+
+    pub fn phase(&mut self, sample: usize) -> Result<Phase, Exhausted> {
+        let (places, mut phase) = (self.places(), Vec::new());
+        for member in self.lore.runners.clone() {
+            let mut differences = Vec::new();
+            let is_present = self.lore.samples[sample].members[member].is_some();
+            for place in places.iter().filter(|_| is_present) {
+                let difference = self.difference(sample, &(member, place.clone()))?;
+                differences.push(self.executor.terms.as_constant(difference));
+            }
+            phase.push(is_present.then_some(differences));
+        }
+        Ok(phase)
+    }
+
+    /// The samples of each herd. The entry is the first of the first.
+    pub fn groups(&mut self) -> Result<Vec<Vec<usize>>, Exhausted> {
+        let mut phases =
+            (0..self.lore.samples.len()).map(|sample| self.phase(sample)).collect::<Result<Vec<_>, _>>()?;
+        for runner in 0..self.lore.runners.len() {
+            for place in 0..self.places().len() {
+                let seen: BTreeSet<i128> = phases.iter().filter_map(|phase| phase[runner].as_ref()?[place]).collect();
+                if seen.len() > MOST_DIFFERENCES {
+                    phases.iter_mut().filter_map(|phase| phase[runner].as_mut()).for_each(|row| row[place] = None);
+                }
+            }
+        }
+        let mut groups: Vec<Vec<usize>> = Vec::new();
+        for (sample, phase) in phases.iter().enumerate() {
+            match groups.iter_mut().find(|group| phases[group[0]] == *phase) {
+                Some(group) => group.push(sample),
+                None => groups.push(vec![sample]),
+            }
+        }
+        Ok(groups)
+    }
+}

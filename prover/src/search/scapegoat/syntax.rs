@@ -1,0 +1,200 @@
+//! Reads shapes out of terms: equations, choices, wrapping, and the writes that make up a map.
+
+use crate::symbolic::subterms;
+use goatherd_format::{Node, Symbol, TermId, Terms};
+use rustc_hash::FxHashMap;
+
+/// Tells the terms that mean the same in every lap of a loop: those whose symbols are all older than the loop.
+pub struct Horizon {
+    first_new: Symbol,
+    known: FxHashMap<TermId, bool>,
+}
+
+impl Horizon {
+    pub fn new(first_new: Symbol) -> Self {
+        Horizon { first_new, known: FxHashMap::default() }
+    }
+
+    pub fn is_new(&self, symbol: Symbol) -> bool {
+        symbol >= self.first_new
+    }
+
+    pub fn is_stable(&mut self, terms: &Terms, term: TermId) -> bool {
+        if let Some(&stable) = self.known.get(&term) {
+            return stable;
+        }
+        let node = terms.node(term);
+        let stable = !matches!(node, Node::Apply(symbol, _) if *symbol >= self.first_new)
+            && node.children().into_iter().all(|child| self.is_stable(terms, child));
+        self.known.insert(term, stable);
+        stable
+    }
+}
+
+/// Replaces whole subterms, outermost first. `done` starts as the replacements.
+pub fn rewrite(terms: &mut Terms, term: TermId, done: &mut FxHashMap<TermId, TermId>) -> TermId {
+    if let Some(&result) = done.get(&term) {
+        return result;
+    }
+    let node = terms.node(term).clone();
+    let result = terms.rebuild(&node, |terms, child| rewrite(terms, child, done));
+    done.insert(term, result);
+    result
+}
+
+/// The terms that a conjunction fixes, each with its value. An equation shows up once, with either sign.
+pub fn equations(terms: &mut Terms, formula: TermId) -> Vec<(TermId, i128)> {
+    let conjuncts = terms.conjuncts(formula);
+    let mut found = Vec::new();
+    for &conjunct in &conjuncts {
+        if let Node::AtMost(term, bound) = *terms.node(conjunct) {
+            let below = terms.inequality(term, bound - 1);
+            let opposite = terms.not(below);
+            if conjunct < opposite && conjuncts.contains(&opposite) {
+                found.push((term, bound));
+            }
+        }
+    }
+    found
+}
+
+/// If `term = value` can be solved for an atom that `wanted` accepts, that atom and what it equals.
+pub fn solve(
+    terms: &mut Terms,
+    term: TermId,
+    value: TermId,
+    mut wanted: impl FnMut(&Terms, TermId) -> bool,
+) -> Option<(TermId, TermId)> {
+    let parts = terms.linear(term).1;
+    let [(atom, factor @ (1 | -1))] =
+        parts.into_iter().filter(|&(atom, _)| wanted(terms, atom)).collect::<Vec<_>>()[..]
+    else {
+        return None;
+    };
+    Some((atom, terms.sum(0, &[(value, factor), (term, -factor), (atom, 1)])))
+}
+
+/// The conditions of the closed `ite`s in a term, innermost first, except those that only wrap a number.
+pub fn choices(terms: &mut Terms, term: TermId) -> Vec<TermId> {
+    let mut conditions = Vec::new();
+    for part in subterms(terms, &[term]) {
+        if let Node::Ite(condition, then, otherwise) = *terms.node(part)
+            && terms.arity(condition) == 0
+        {
+            let gap = terms.subtract(then, otherwise);
+            if residue(terms, gap, SMALLEST_MODULUS) != TermId::ZERO {
+                conditions.push(condition);
+            }
+        }
+    }
+    conditions
+}
+
+const SMALLEST_MODULUS: i128 = 1 << 8;
+
+/// A simple term that is congruent to this one: without wrapping, and with a constant part near 0.
+pub fn residue(terms: &mut Terms, term: TermId, modulus: i128) -> TermId {
+    let (constant, mut parts) = terms.linear(term);
+    parts.retain(|&(_, factor)| factor % modulus != 0);
+    for (atom, _) in &mut parts {
+        if let Node::Ite(_, then, otherwise) = *terms.node(*atom) {
+            let then = residue(terms, then, modulus);
+            if then == residue(terms, otherwise, modulus) {
+                *atom = then;
+            }
+        }
+    }
+    let unwrapped = terms.sum(constant, &parts);
+    let (constant, parts) = terms.linear(unwrapped);
+    terms.sum((constant + modulus / 2).rem_euclid(modulus) - modulus / 2, &parts)
+}
+
+/// Some cells of a map: for each argument its value, or `None` for any.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Area(pub Vec<Option<TermId>>);
+
+pub type Point = Vec<TermId>;
+
+impl Area {
+    pub fn at(point: &[TermId]) -> Self {
+        Area(point.iter().copied().map(Some).collect())
+    }
+
+    /// The least area that holds the cells whose arguments meet the condition.
+    fn meeting(terms: &mut Terms, condition: TermId, arity: usize) -> Self {
+        let mut area = vec![None; arity];
+        for (term, value) in equations(terms, condition) {
+            let value = terms.constant(value);
+            if let Some((atom, solution)) = solve(terms, term, value, |terms, atom| terms.arity(atom) > 0)
+                && let Node::Argument(index) = *terms.node(atom)
+            {
+                area[usize::from(index)] = Some(solution);
+            }
+        }
+        Area(area)
+    }
+
+    pub fn point(&self) -> Option<Point> {
+        self.0.iter().copied().collect()
+    }
+
+    pub fn condition(&self, terms: &mut Terms) -> TermId {
+        let mut equations = Vec::new();
+        for (index, value) in (0..).zip(&self.0) {
+            let argument = terms.argument(index);
+            equations.extend(value.map(|value| terms.equal(argument, value)));
+        }
+        terms.all(&equations)
+    }
+
+    pub fn includes(&self, other: &Area) -> bool {
+        self.0.iter().zip(&other.0).all(|(own, other)| own.is_none() || own == other)
+    }
+
+    pub fn may_hold(&self, terms: &mut Terms, point: &[TermId]) -> bool {
+        self.0.iter().zip(point).all(|(own, &other)| own.is_none_or(|own| terms.equal(own, other) != TermId::FALSE))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Write {
+    pub area: Area,
+    pub value: TermId,
+}
+
+/// The writes that turned `base` into `map`, latest first. Without a base, all that can be seen.
+pub fn writes(terms: &mut Terms, mut map: TermId, base: Option<TermId>, arity: usize) -> Vec<Write> {
+    let mut found = Vec::new();
+    while Some(map) != base {
+        match *terms.node(map) {
+            Node::Ite(condition, value, rest) if terms.arity(map) > 0 => {
+                found.push(Write { area: Area::meeting(terms, condition, arity), value });
+                map = rest;
+            }
+            _ => {
+                found.extend(base.map(|_| Write { area: Area(vec![None; arity]), value: map }));
+                break;
+            }
+        }
+    }
+    found
+}
+
+/// The map with another value at one point.
+pub fn store(terms: &mut Terms, map: TermId, point: &[TermId], value: TermId) -> TermId {
+    let condition = Area::at(point).condition(terms);
+    terms.ite(condition, value, map)
+}
+
+/// The points that one of two maps has been written at, and the other not, or with another value.
+pub fn unshared_points(terms: &mut Terms, left: TermId, right: TermId, arity: usize) -> Vec<Point> {
+    if left == right {
+        return Vec::new();
+    }
+    let (left, right) = (writes(terms, left, None, arity), writes(terms, right, None, arity));
+    let unshared = left.iter().chain(&right).filter(|write| !left.contains(write) || !right.contains(write));
+    let mut points: Vec<Point> = unshared.filter_map(|write| write.area.point()).collect();
+    points.sort_unstable();
+    points.dedup();
+    points
+}
