@@ -16,7 +16,7 @@ pub const TYPE_PARTS: usize = 4096;
 pub const DEPTH: usize = 4000;
 pub const STACK_BYTES: usize = 128 << 20;
 /// The expressions, statements, blocks and variables made in all passes together, after inlining.
-pub const STEPS: usize = 4_000_000;
+pub const STEPS: usize = 2_000_000;
 pub const BLOCKS: usize = 200_000;
 /// In the units of `Terms::limit_work`, for one pass.
 pub const TERM_WORK: u64 = 10_000_000;

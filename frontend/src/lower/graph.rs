@@ -140,7 +140,7 @@ impl Lowerer<'_> {
 
     pub fn new_variable(&mut self, name: String, role: VariableRole, arity: u8) -> Symbol {
         let symbol = Symbol(self.graph.variables.len() as u32);
-        self.steps += 1;
+        self.steps += 2;
         self.graph.variables.push(Variable { name, call: Some(self.frame.call), role, havoc: None });
         self.graph.arities.push(arity);
         self.graph.live.push(symbol);

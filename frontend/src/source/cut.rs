@@ -65,6 +65,8 @@ pub fn skip(tokens: &[Token], mut index: usize) -> usize {
 
 /// After `struct`, `union` or `enum`: the tag, if any, and the index that follows it and the attributes.
 fn tag<'a>(tokens: &[Token<'a>], mut index: usize) -> (Option<&'a str>, usize) {
+    // Looking no further keeps nested attributes from taking quadratic time. A tag that is missed stays incomplete.
+    let tokens = &tokens[..tokens.len().min(index + 256)];
     while is_attribute(text(tokens, index)) && text(tokens, index + 1) == "(" {
         index = skip(tokens, index + 1);
     }
