@@ -145,15 +145,17 @@ impl Agenda {
         }
     }
 
-    /// Inner leaves come before outer ones and late facts before early ones. Matching waits for a model of the rest.
+    /// Inner leaves come before outer ones and late facts before early ones. Matching at the query's own terms is
+    /// nearly always needed, so it comes first; any further matching waits for a model of the rest.
     fn priority(id: DutyId, duty: &Duty) -> u64 {
         const ORDER: u32 = (1 << 24) - 1;
         let Cause { scope, generation } = duty.cause;
+        let matching = if generation == 0 { 0 } else { 2 + generation };
         let (class, order) = match duty.task {
-            Task::Leaf(leaf) => (0, leaf.0),
-            Task::Formula(_) => (1, !scope),
-            Task::Quantifier(_) => (2 + generation, 0),
-            Task::Match(_) => (2 + generation, !scope),
+            Task::Leaf(leaf) => (1, leaf.0),
+            Task::Formula(_) => (2, u32::from(generation) << 16 | (!scope & 0xffff)),
+            Task::Quantifier(_) => (matching, 0),
+            Task::Match(_) => (matching, !scope),
         };
         u64::from(class) << 56 | u64::from(order & ORDER) << 32 | u64::from(id.0)
     }

@@ -9,9 +9,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// A fact's variables are renumbered from here, to tell them from the `Argument`s that a goal has as constants.
 const FIRST_VARIABLE: usize = 8;
 
-/// Generations that an instance adds when it may give its own trigger a new match, at an offset or one level deeper.
-const SHIFTING_COST: u8 = 2;
+/// A trigger that gets a new match at an offset from its own instance stops this many generations early.
+const SHIFTING_MARGIN: u8 = 2;
+/// Generations that an instance adds when it gives its own trigger a new match one level deeper.
 const NESTING_COST: u8 = 4;
+/// Generations that an instance at an edge adds, since no term of the query has asked for it.
+const EDGE_COST: u8 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct QuantifierId(u32);
@@ -42,6 +45,8 @@ pub struct Trigger {
     pub patterns: Vec<Pattern>,
     /// The generations between the application and the instance.
     pub cost: u8,
+    /// How far below the highest generation the instance must stay.
+    pub margin: u8,
 }
 
 pub struct Quantifier {
@@ -53,6 +58,7 @@ pub struct Quantifier {
     pub triggers: Vec<Trigger>,
     /// Values of a variable at which a guard or a choice in the body changes.
     pub edges: Vec<(usize, TermId)>,
+    pub edge_cost: u8,
 }
 
 /// A quantifier with some variables bound.
@@ -126,7 +132,9 @@ impl Quantifiers {
                 triggers.iter_mut().for_each(|partial| partial.cost = 0);
             }
             let edges = if has_complete && variable_count > 1 { Vec::new() } else { edges(terms, body, &inside) };
-            self.all.push(Quantifier { fact, body, arguments: arguments.to_vec(), triggers, edges });
+            // The edges of a fact about linked nodes are arbitrary nodes.
+            let edge_cost = if nesting_maps(terms, body).is_empty() { EDGE_COST } else { NESTING_COST };
+            self.all.push(Quantifier { fact, body, arguments: arguments.to_vec(), triggers, edges, edge_cost });
             QuantifierId(self.all.len() as u32 - 1)
         })
     }
@@ -234,11 +242,11 @@ fn triggers(terms: &mut Terms, inside: &[TermId], nesting: &[Symbol]) -> Vec<Tri
         let cost = match applications.len() {
             1 => 0,
             _ if !nested.is_empty() && !nested.contains(term) && nesting.contains(map) => NESTING_COST,
-            _ if shifts && !nested.contains(term) => SHIFTING_COST,
             _ => 1,
         };
+        let margin = if shifts { SHIFTING_MARGIN - u8::from(nested.contains(term)) } else { 0 };
         let useful = point_patterns(terms, point).into_iter().filter(|patterns| solved_count(patterns) > 0);
-        triggers.extend(useful.map(|patterns| Trigger { map: *map, patterns, cost }));
+        triggers.extend(useful.map(|patterns| Trigger { map: *map, patterns, cost, margin }));
     }
     triggers
 }

@@ -19,6 +19,8 @@ struct Assignment {
     /// The literal as a clause of its own, once that was needed.
     unit: Option<StepId>,
     seen: bool,
+    /// The side that is true, or was last.
+    last: Option<Literal>,
 }
 
 /// The state in which a level was opened.
@@ -83,6 +85,10 @@ impl Trail {
         self.assignments[literal.formula()].level
     }
 
+    pub fn was_true(&self, literal: Literal) -> bool {
+        self.assignments[literal.formula()].last == Some(literal)
+    }
+
     pub fn scopes(&self) -> u32 {
         self.scopes
     }
@@ -130,7 +136,8 @@ impl Trail {
 
     fn assign(&mut self, literal: Literal, level: u32, reason: Option<StepId>) {
         self.truth[literal.index()] = true;
-        self.assignments[literal.formula()] = Assignment { level, reason, unit: None, seen: false };
+        self.assignments[literal.formula()] =
+            Assignment { level, reason, unit: None, seen: false, last: Some(literal) };
         self.literals.push(literal);
     }
 

@@ -85,6 +85,8 @@ impl Arithmetic {
         let Some((entering, factor)) = self.entering(&row, rise, target) else {
             return Ok(Some(self.explain(&row, rise)));
         };
+        let beyond = self.overshoot(&row, (entering, factor), rise, target);
+        let target = if rise { target + beyond } else { target - beyond };
         self.pivot(row, entering, factor, target)?;
         self.suspect(variable);
         Ok(None)
@@ -162,12 +164,25 @@ impl Arithmetic {
         row.parts.iter().try_fold(0, |total, &(part, factor)| add(total, multiply(factor, self.value(part))?))
     }
 
+    /// How far a variable of a row can go in the direction that makes the subject rise, or fall.
+    fn room(&self, (part, factor): (Variable, i128), rise: bool) -> i128 {
+        let (bounds, value) = (&self.cells[part.index()].bounds, self.value(part));
+        if (factor > 0) == rise { bounds.upper.saturating_sub(value) } else { value.saturating_sub(bounds.lower) }
+    }
+
+    /// How far to move the row's subject past its bound, since values that stop at bounds tend to coincide.
+    fn overshoot(&mut self, row: &Row, entering: (Variable, i128), rise: bool, bound: i128) -> i128 {
+        if self.pivots >= FREE_PIVOTS || row.scale != 1 || entering.1.abs() != 1 {
+            return 0;
+        }
+        let bounds = &self.cells[row.subject.index()].bounds;
+        let room = self.room(entering, rise).saturating_sub(bound.saturating_sub(row.total).saturating_abs());
+        self.scatter(room.min(bounds.upper.saturating_sub(bounds.lower)).max(0))
+    }
+
     /// A variable of the row that has room to move its subject towards the target.
     fn entering(&self, row: &Row, rise: bool, target: i128) -> Option<(Variable, i128)> {
-        let room = |&(part, factor): &(Variable, i128)| {
-            let (bounds, value) = (&self.cells[part.index()].bounds, self.value(part));
-            if (factor > 0) == rise { bounds.upper.saturating_sub(value) } else { value.saturating_sub(bounds.lower) }
-        };
+        let room = |part: &(Variable, i128)| self.room(*part, rise);
         let mut movable = row.parts.iter().copied().filter(|part| room(part) > 0);
         if self.pivots >= FREE_PIVOTS {
             return movable.next();

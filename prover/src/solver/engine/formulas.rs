@@ -18,7 +18,7 @@ impl Engine {
         }
         self.agenda.wake(duty);
         if self.trail.is_true(literal) {
-            return self.pursue(literal);
+            return self.pursue(literal, false);
         }
         // Facts are true from the start, so this is part of an instance.
         let (instance, source) = self.whole_instance(terms, literal).ok_or(Setback::Overflow)?;
@@ -31,7 +31,8 @@ impl Engine {
             let step = self.trail.steps.add(source, [lemma], self.agenda.cause(duty).scope);
             return Ok(self.trail.conclude(lemma, step)?);
         }
-        self.pursue(lemma)
+        // Parting the arguments keeps the model free of coincidences, each of which would lead to more.
+        self.pursue(lemma, matches!(source, Source::Congruence(..)))
     }
 
     pub(super) fn holds(&mut self, literal: Literal) -> bool {
@@ -97,7 +98,8 @@ impl Engine {
     }
 
     /// Descends from a literal that is assigned but false under the values, to a disjunction that has no assigned part.
-    fn pursue(&mut self, mut literal: Literal) -> Result<(), Setback> {
+    /// With `separate`, inequalities are chosen before equations.
+    fn pursue(&mut self, mut literal: Literal, separate: bool) -> Result<(), Setback> {
         loop {
             let next = match self.trail.graph.shape(literal) {
                 Shape::All(conjuncts) => self.find_child(conjuncts, false),
@@ -105,7 +107,7 @@ impl Engine {
                     let disjuncts_of = &self.trail.graph.children[disjuncts.range()];
                     match disjuncts_of.iter().find(|&&disjunct| self.trail.is_true(disjunct)) {
                         Some(&assigned) => Some(assigned),
-                        None => return Ok(self.choose(literal, disjuncts)?),
+                        None => return Ok(self.choose(literal, disjuncts, separate)?),
                     }
                 }
                 Shape::AtMost(..) | Shape::AtLeast(..) => None,
@@ -119,13 +121,17 @@ impl Engine {
         }
     }
 
-    /// Prefers the disjunct about the newest term, which is likely to be the least constrained.
-    fn choose(&mut self, any: Literal, disjuncts: Span) -> Result<(), Conflict> {
+    /// Prefers the disjunct that was true last, and then the one about the newest term, as the least constrained.
+    fn choose(&mut self, any: Literal, disjuncts: Span, separate: bool) -> Result<(), Conflict> {
         self.trail.arithmetic.work += 2;
         let graph = &self.trail.graph;
         let open = graph.children[disjuncts.range()].iter().copied().filter(|&disjunct| !self.is_excluded(disjunct));
+        let preference = |&disjunct: &Literal| {
+            let separates = separate && !matches!(graph.shape(disjunct), Shape::All(_));
+            (separates, self.trail.was_true(disjunct), graph.newest_leaf(disjunct))
+        };
         let mut count = 0;
-        let best = open.inspect(|_| count += 1).max_by_key(|&disjunct| graph.newest_leaf(disjunct));
+        let best = open.inspect(|_| count += 1).max_by_key(preference);
         if let (Some(best), 2..) = (best, count) {
             self.trail.decide(best);
             return Ok(());

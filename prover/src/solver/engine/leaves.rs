@@ -175,12 +175,12 @@ impl Engine {
         // The one that has moved more often is likely to have its value for a reason.
         let moves = |leaf| self.trail.arithmetic.moves(leaf);
         let (first, second) = if moves(leaf) <= moves(rival) { (leaf, rival) } else { (rival, leaf) };
-        if self.try_move(first, self.trail.arithmetic.value(second))
-            || self.try_move(second, self.trail.arithmetic.value(first))
-        {
+        let [first_value, second_value] = [first, second].map(|leaf| self.trail.arithmetic.value(leaf));
+        if self.try_move(first, second_value) || self.try_move(second, first_value) {
             self.agenda.wake(duty);
             return Ok(());
         }
+
         let pair = (leaf.min(rival), leaf.max(rival));
         let (left, right) = (self.trail.graph.term(pair.0), self.trail.graph.term(pair.1));
         self.enforce_lemma(terms, duty, pair, Source::Congruence(left, right), |terms| terms.congruence(left, right))

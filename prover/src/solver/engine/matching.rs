@@ -11,9 +11,6 @@ use crate::solver::steps::Source;
 use goatherd_format::{Node, Symbol, TermId, Terms};
 use rustc_hash::FxHashMap;
 
-/// The generations between a quantifier and its instances at edges, which no term of the query has asked for.
-const EDGE_COST: u8 = 2;
-
 /// What binding variables of a quantifier gave.
 #[derive(Clone, Copy)]
 enum Instance {
@@ -42,6 +39,7 @@ struct Sieve {
     quantifier: QuantifierId,
     trigger: usize,
     cost: u8,
+    margin: u8,
     conditions: Vec<Condition>,
 }
 
@@ -123,7 +121,7 @@ impl Engine {
             }
         }
         let is_ground = !is_open(terms, self.quantifiers.get(quantifier).body);
-        let generation = cause.generation + if is_ground { 0 } else { EDGE_COST };
+        let generation = cause.generation + if is_ground { 0 } else { self.quantifiers.get(quantifier).edge_cost };
         if generation > self.strategy.generations {
             return;
         }
@@ -155,7 +153,13 @@ impl Engine {
                 Some(Condition { position, base: self.trail.graph.linear(terms, base), factor })
             };
             let conditions = trigger.patterns.iter().enumerate().filter_map(condition).collect();
-            self.matcher.sieves.push(Sieve { quantifier, trigger: index, cost: trigger.cost, conditions });
+            self.matcher.sieves.push(Sieve {
+                quantifier,
+                trigger: index,
+                cost: trigger.cost,
+                margin: trigger.margin,
+                conditions,
+            });
         }
         self.trail.grow();
         self.matcher.prepared.insert(quantifier, Prepared { sieves: first..self.matcher.sieves.len(), edges: None });
@@ -167,11 +171,11 @@ impl Engine {
         };
         for position in 0..self.matcher.maps[&map].sieves.len() {
             let sieve = self.matcher.maps[&map].sieves[position];
-            let Sieve { quantifier, cost, .. } = self.matcher.sieves[sieve];
+            let Sieve { quantifier, cost, margin, .. } = self.matcher.sieves[sieve];
             let Some(in_scope) = self.agenda.find(Task::Quantifier(quantifier)) else { continue };
             let mut cause = self.agenda.cause(duty).and(self.agenda.cause(in_scope));
             cause.generation += cost;
-            if cause.generation > self.strategy.generations || !self.passes(duty, sieve, arguments) {
+            if cause.generation + margin > self.strategy.generations || !self.passes(duty, sieve, arguments) {
                 continue;
             }
             let instance = match self.matcher.matches.get(&(sieve, leaf)) {

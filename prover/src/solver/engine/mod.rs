@@ -235,6 +235,7 @@ impl Engine {
     /// Ends in the given scope.
     fn search(&mut self, terms: &mut Terms, budget: &mut Budget, scope: u32) -> Result<Outcome, Exhausted> {
         let outcome = self.run(terms, budget);
+
         self.return_to_scope(scope);
         self.trail.arithmetic.end_query(!matches!(outcome, Ok(Outcome::Refuted(_))));
         self.wake_moved();
