@@ -1,6 +1,6 @@
 //! Runs the proof search alone on corpus cases, for working on it.
 //!
-//! usage: search [--summaries | --scapegoats] [-v | -vv] [--timeout=SECONDS] CASE...
+//! usage: search [--summaries | --scapegoats] [-v | -vv] [--timeout=SECONDS] [--work=MILLIONS] CASE...
 
 use goatherd::proof::seal;
 use goatherd::search::{Settings, search};
@@ -55,7 +55,7 @@ fn run(case: &str, mut settings: Settings, timeout: Duration) -> Result<String, 
 
 fn main() -> Result<(), Box<dyn Error>> {
     log::set_logger(&Logger).map_err(|error| error.to_string())?;
-    let mut settings = Settings { deadline: Instant::now(), jobs: 2, scapegoats: true, summaries: true };
+    let mut settings = Settings { jobs: 2, ..Settings::until(Instant::now()) };
     let mut timeout = Duration::from_secs(30);
     for argument in std::env::args().skip(1) {
         match argument.split_once('=').unwrap_or((&argument, "")) {
@@ -63,6 +63,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             ("--scapegoats", _) => settings.summaries = false,
             ("-v", _) => log::set_max_level(log::LevelFilter::Debug),
             ("-vv", _) => log::set_max_level(log::LevelFilter::Trace),
+            ("--work", millions) => settings.work = (millions.parse::<f64>()? * 1e6) as u64,
             ("--timeout", seconds) => timeout = Duration::from_secs_f64(seconds.parse()?),
             _ => {
                 let start = Instant::now();

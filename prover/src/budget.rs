@@ -2,7 +2,7 @@
 //! the number of threads; the clock only ever turns a result into "unknown".
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Instant;
 
 /// A search ran out of work, time or memory.
@@ -16,11 +16,26 @@ pub struct Budget {
     /// Shared, so that a search which has succeeded can stop those that have already done more work.
     limit: Arc<AtomicU64>,
     deadline: Instant,
+    cancelled: Arc<AtomicBool>,
 }
 
 impl Budget {
     pub fn new(limit: Arc<AtomicU64>, deadline: Instant) -> Self {
-        Budget { spent: 0, limit, deadline }
+        Budget { spent: 0, limit, deadline, cancelled: Arc::default() }
+    }
+
+    /// Also ends once the flag is set.
+    pub fn unless(self, cancelled: Arc<AtomicBool>) -> Self {
+        Budget { cancelled, ..self }
+    }
+
+    /// An allowance for a side task, which the caller adds to this one afterwards.
+    pub fn aside(&self) -> Self {
+        Self::until(self.deadline).unless(self.cancelled.clone())
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed) || Instant::now() >= self.deadline
     }
 
     pub fn until(deadline: Instant) -> Self {
@@ -36,7 +51,7 @@ impl Budget {
     }
 
     pub fn check(&self) -> Result<(), Exhausted> {
-        let over = self.spent > self.limit.load(Ordering::Relaxed) || Instant::now() >= self.deadline;
+        let over = self.spent > self.limit.load(Ordering::Relaxed) || self.is_out_of_time();
         if over { Err(Exhausted) } else { Ok(()) }
     }
 }

@@ -165,10 +165,10 @@ fn race(harness: &Harness, programs: &Arc<Programs>, request: &Request, deadline
     let reserve =
         if hunts && request.threads == 1 { (request.timeout / 5).min(LONGEST_RESERVE) } else { Duration::ZERO };
     let settings = Settings {
-        deadline: deadline - reserve,
         jobs: request.threads,
         scapegoats: request.has(Stage::Scapegoats),
         summaries: request.has(Stage::Summaries),
+        ..Settings::until(deadline - reserve)
     };
     let head_start = if request.threads == 1 { request.timeout - reserve } else { HEAD_START.min(request.timeout / 2) };
     let (sender, receiver) = mpsc::channel();

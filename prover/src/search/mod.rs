@@ -13,7 +13,7 @@ use goatherd_format::{BlockId, Dialect, Proof, Terms};
 use goatherd_frontend::{Lowered, SourceMap};
 use rayon::prelude::*;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Instant;
 
 /// Searches recurse along paths and terms.
@@ -25,9 +25,20 @@ const TURN_GROWTH: u64 = 5;
 #[derive(Clone, Debug)]
 pub struct Settings {
     pub deadline: Instant,
+    /// Ends the search as the deadline does.
+    pub cancelled: Arc<AtomicBool>,
+    /// The most work for each method: a limit that does not depend on the machine.
+    pub work: u64,
     pub jobs: usize,
     pub scapegoats: bool,
     pub summaries: bool,
+}
+
+impl Settings {
+    /// Both methods, on one thread.
+    pub fn until(deadline: Instant) -> Self {
+        Settings { deadline, cancelled: Arc::default(), work: u64::MAX, jobs: 1, scapegoats: true, summaries: true }
+    }
 }
 
 #[derive(Debug)]
@@ -101,10 +112,10 @@ impl Outcome {
 }
 
 impl Lane<'_> {
-    fn run(&self, limit: &Arc<AtomicU64>, deadline: Instant) -> Outcome {
+    fn run(&self, limit: &Arc<AtomicU64>, settings: &Settings) -> Outcome {
         let Lowered { program, map } = self.lowered;
         let flow = Flow::of(program);
-        let mut executor = Executor::new(program, &flow, Budget::new(limit.clone(), deadline));
+        let mut executor = Executor::new(program, &flow, Budget::new(limit.clone(), settings.deadline).unless(settings.cancelled.clone()));
         let mut stuck = None;
         for level in 0..self.levels {
             match (self.attempt)(&mut executor, map, level) {
@@ -121,7 +132,7 @@ impl Lane<'_> {
                 Err(Miss::Exhausted) => {}
             }
             log::debug!("{:?} level {level} missed at work {}", self.dialect, executor.solver.budget().spent());
-            if Instant::now() >= deadline {
+            if executor.solver.budget().is_out_of_time() || executor.solver.budget().spent() > settings.work {
                 return Outcome::GaveUp(GaveUp { reason: StopReason::Timeout, stuck });
             } else if executor.solver.budget().check().is_err() {
                 return Outcome::Interrupted;
@@ -145,7 +156,7 @@ pub fn search(plain: &Lowered, elastic: &Lowered, settings: &Settings) -> Result
         return Err(GaveUp { reason: StopReason::Memory, stuck: None });
     };
     let outcomes = pool.install(|| {
-        if threads < lanes.len() { take_turns(&lanes, settings.deadline) } else { race(&lanes, settings.deadline) }
+        if threads < lanes.len() { take_turns(&lanes, settings) } else { race(&lanes, settings) }
     });
     let mut gave_up = GaveUp { reason: StopReason::NoProof, stuck: None };
     let mut proofs = Vec::new();
@@ -161,13 +172,13 @@ pub fn search(plain: &Lowered, elastic: &Lowered, settings: &Settings) -> Result
     proofs.into_iter().min_by_key(|found| found.work).ok_or(gave_up)
 }
 
-fn race(lanes: &[Lane<'_>], deadline: Instant) -> Vec<Outcome> {
-    let limit = Arc::new(AtomicU64::new(u64::MAX));
-    lanes.par_iter().map(|lane| lane.run(&limit, deadline)).collect()
+fn race(lanes: &[Lane<'_>], settings: &Settings) -> Vec<Outcome> {
+    let limit = Arc::new(AtomicU64::new(settings.work));
+    lanes.par_iter().map(|lane| lane.run(&limit, settings)).collect()
 }
 
 /// Restarts the lanes with growing limits, until one has succeeded and the others have had as much work as it took.
-fn take_turns(lanes: &[Lane<'_>], deadline: Instant) -> Vec<Outcome> {
+fn take_turns(lanes: &[Lane<'_>], settings: &Settings) -> Vec<Outcome> {
     let mut outcomes: Vec<Outcome> = lanes.iter().map(|_| Outcome::Interrupted).collect();
     let mut allowed = vec![0; lanes.len()];
     loop {
@@ -180,6 +191,6 @@ fn take_turns(lanes: &[Lane<'_>], deadline: Instant) -> Vec<Outcome> {
             None if open().count() == 1 => u64::MAX,
             None => FIRST_TURN.max(allowed[index].saturating_mul(TURN_GROWTH)),
         };
-        outcomes[index] = lanes[index].run(&Arc::new(AtomicU64::new(allowed[index])), deadline);
+        outcomes[index] = lanes[index].run(&Arc::new(AtomicU64::new(allowed[index].min(settings.work))), settings);
     }
 }

@@ -47,7 +47,7 @@ impl Search<'_, '_> {
             let head = shape.head(&mut self.executor.terms);
             let assumed_candidates = pool.candidates.clone();
             let basics = self.basic_record(shape).facts;
-            let facts = self.working_facts(shape, basics, &pool);
+            let facts = self.working_facts(shape, basics, &pool)?;
             let assumed = entry.path.facts.len()..entry.path.facts.len() + facts.len();
             let body = self.tree.node();
             let checks = if round == 0 { first } else { Checks::Try };
@@ -87,7 +87,7 @@ impl Search<'_, '_> {
             } else if self.weaken_unproved(shape, &pool, &lap, &assumed)? {
                 (pool, pool_is_complete) = (self.initial_pool(shape, entry)?, false);
             } else {
-                let facts = self.all_facts(shape, lap.record.facts.clone(), &pool);
+                let facts = self.all_facts(shape, lap.record.facts.clone(), &pool)?;
                 return Ok(Some(Fixpoint { body, lap, pool, facts, assumed }));
             }
         }
@@ -164,7 +164,7 @@ impl Search<'_, '_> {
         let paths = lap.explored.backs.len();
         let (mut path, mut unchanged) = (0, 0);
         while unchanged < paths && !pool.candidates.is_empty() {
-            let own = self.working_facts(shape, lap.record.facts.clone(), pool);
+            let own = self.working_facts(shape, lap.record.facts.clone(), pool)?;
             let facts = spliced(&lap.explored.backs[path].path.facts, assumed, &own);
             unchanged = if self.keep_proved(pool, &facts, &lap.record.steps[path])? { unchanged + 1 } else { 0 };
             path = (path + 1) % paths;
@@ -183,18 +183,43 @@ impl Search<'_, '_> {
 
     /// The invariants, and what they say about earlier laps where the loop itself can need that: to tell which cells
     /// those laps wrote.
-    fn working_facts(&mut self, shape: &Shape, mut facts: Vec<TermId>, pool: &Pool) -> Vec<TermId> {
+    fn working_facts(&mut self, shape: &Shape, mut facts: Vec<TermId>, pool: &Pool) -> Result<Vec<TermId>, Exhausted> {
         if shape.regions.values().any(|region| region.scattered.is_some()) {
             return self.all_facts(shape, facts, pool);
         }
         facts.extend(pool.candidates.iter().map(|candidate| candidate.invariant));
-        facts
+        Ok(facts)
     }
 
-    fn all_facts(&mut self, shape: &Shape, mut facts: Vec<TermId>, pool: &Pool) -> Vec<TermId> {
-        facts.extend(pool.candidates.iter().map(|candidate| candidate.invariant));
-        facts.extend(pool.candidates.iter().filter_map(|candidate| self.in_earlier_laps(shape, candidate)));
-        facts
+    fn all_facts(&mut self, shape: &Shape, mut facts: Vec<TermId>, pool: &Pool) -> Result<Vec<TermId>, Exhausted> {
+        let strongest = self.strongest(shape, pool)?;
+        facts.extend(strongest.iter().map(|candidate| candidate.invariant));
+        facts.extend(strongest.iter().filter_map(|candidate| self.in_earlier_laps(shape, candidate)));
+        Ok(facts)
+    }
+
+    /// The candidates without those that the others imply. Each ∀ fact costs time in every later query.
+    fn strongest(&mut self, shape: &Shape, pool: &Pool) -> Result<Vec<Candidate>, Exhausted> {
+        let terms = &mut self.executor.terms;
+        let is_lifted = |candidate: &Candidate| {
+            candidate.consequence.is_none()
+                && terms.arity(candidate.invariant) == 0
+                && !shape.has_transient(terms, &self.names, candidate.invariant)
+        };
+        let (lifted, mut kept): (Vec<Candidate>, Vec<Candidate>) = pool.candidates.iter().partition(|c| is_lifted(c));
+        let mut facts = vec![terms.less_equal(TermId::ZERO, shape.laps)];
+        facts.extend(lifted.iter().map(|candidate| candidate.invariant));
+        let before = self.side_solver.budget().spent();
+        for index in (1..facts.len()).rev() {
+            let invariant = facts.remove(index);
+            if self.side_solver.prove(terms, &facts, invariant)?.is_none() {
+                facts.push(invariant);
+                kept.push(lifted[index - 1]);
+            }
+        }
+        self.executor.solver.budget().spend(self.side_solver.budget().spent() - before);
+        kept.reverse();
+        Ok(kept)
     }
 
     /// An invariant held in every earlier lap too.
@@ -239,7 +264,7 @@ impl Search<'_, '_> {
         lap: &Lap,
         assumed: &Range<usize>,
     ) -> Result<bool, Miss> {
-        let own = self.working_facts(shape, lap.record.facts.clone(), pool);
+        let own = self.working_facts(shape, lap.record.facts.clone(), pool)?;
         let facts: Vec<_> = lap.explored.backs.iter().map(|back| spliced(&back.path.facts, assumed, &own)).collect();
         let preserved = |search: &mut Self, before: TermId, after: &dyn Fn(usize) -> TermId| {
             for (path, facts) in facts.iter().enumerate() {

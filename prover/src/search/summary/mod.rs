@@ -22,6 +22,7 @@ mod writes;
 
 use super::Miss;
 use crate::proof::Plan;
+use crate::solver::Solver;
 use crate::symbolic::Executor;
 use explore::Walk;
 use goatherd_format::{Substitution, TermId};
@@ -69,6 +70,8 @@ struct Search<'s, 'p> {
     /// Assumptions that every read of the same cell makes again, and that a summary need not keep.
     routine: FxHashSet<TermId>,
     work_limit: u64,
+    /// For questions about a few formulas alone, which would make the main solver drop its context.
+    side_solver: Solver,
 }
 
 pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Result<Plan, Miss> {
@@ -80,7 +83,9 @@ pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Re
     let start = Walk::new(root, executor.initial_path(), state);
     let work_limit = executor.solver.budget().spent() + strategy.work;
     let names = Names::after(executor.program.arities.len());
-    let mut search = Search { executor, map, strategy, names, tree, routine: FxHashSet::default(), work_limit };
+    let side_solver = Solver::new(executor.solver.budget().aside());
+    let routine = FxHashSet::default();
+    let mut search = Search { executor, map, strategy, names, tree, routine, work_limit, side_solver };
     search.explore_program(start)?;
     Ok(search.tree.into_plan(root, &mut search.executor.terms))
 }

@@ -1,7 +1,7 @@
 //! The part of a summary that holds by construction: what each earlier lap assumed, assigned and stored.
 
 use super::Search;
-use super::algebra::{arguments, cases, within};
+use super::algebra::{arguments, cases, same_point, substitute, within};
 use super::choice::Choice;
 use super::explore::Walk;
 use super::names::{Meaning, Place};
@@ -10,6 +10,7 @@ use super::writes::Write;
 use crate::budget::Exhausted;
 use crate::symbolic::{State, subterms};
 use goatherd_format::{Node, Substitution, Symbol, TermId, Terms};
+use goatherd_frontend::memory;
 
 #[derive(Debug, Default)]
 pub struct Record {
@@ -63,8 +64,10 @@ impl Search<'_, '_> {
         let mut record = self.basic_record(shape);
         let next = self.executor.terms.offset(shape.laps, 1);
         record.steps = vec![Substitution::from([(shape.counter, next)]); backs.len()];
-        for (guard, fact) in choice.guarded(&mut self.executor.terms) {
-            if !self.is_routine(shape, fact) {
+        let guarded = choice.guarded(&mut self.executor.terms);
+        let converted = self.converted(&guarded);
+        for (guard, fact) in guarded {
+            if !self.is_routine(shape, fact, &converted) {
                 for conjunct in self.conjuncts_worth_splitting(fact) {
                     let guarded = self.executor.terms.implies(guard, conjunct);
                     record.facts.push(self.in_every_lap(shape, guarded));
@@ -91,6 +94,7 @@ impl Search<'_, '_> {
             if let Some(scattered) = &region.scattered {
                 let mut writes = self.lap_writes(head, backs, map, region.arity);
                 writes.iter_mut().for_each(|writes| writes.retain(|write| shape.is_scattered(map, write)));
+                self.add_idle_writes(&record, backs, map, &scattered.points, &mut writes)?;
                 let ghosts = [scattered.writer, scattered.contents];
                 self.record_scattered(shape, &mut record, choice, ghosts, region.arity, &writes);
             }
@@ -105,11 +109,23 @@ impl Search<'_, '_> {
         Ok(record)
     }
 
-    /// The range of a value drawn or computed in the lap is news; that of a cell is not.
-    pub fn is_routine(&self, shape: &Shape, fact: TermId) -> bool {
+    /// What the paths compare only after a conversion, whose meaning depends on the range of its operand.
+    fn converted(&self, guarded: &[(TermId, TermId)]) -> Vec<TermId> {
+        let terms = &self.executor.terms;
+        let tested: Vec<_> = guarded.iter().flat_map(|&(guard, fact)| [guard, fact]).collect();
+        let operand = |term| match *terms.node(term) {
+            Node::Ite(_, operand, _) | Node::Operation(_, operand, _) => Some(operand),
+            _ => None,
+        };
+        subterms(terms, &subterms(terms, &tested).into_iter().filter_map(operand).collect::<Vec<_>>())
+    }
+
+    /// The range of a value drawn, computed or converted in the lap is news; that of any other cell is not.
+    fn is_routine(&self, shape: &Shape, fact: TermId, converted: &[TermId]) -> bool {
         let terms = &self.executor.terms;
         let is_news = |term| match terms.node(term) {
-            Node::Apply(symbol, point) => point.is_empty() && shape.is_transient(&self.names, *symbol),
+            Node::Apply(symbol, point) if point.is_empty() => shape.is_transient(&self.names, *symbol),
+            Node::Apply(symbol, _) => memory::INTEGERS.contains(symbol) && converted.binary_search(&term).is_ok(),
             Node::Operation(_, _, right) => terms.as_constant(*right).is_none(),
             _ => false,
         };
@@ -187,6 +203,22 @@ impl Search<'_, '_> {
             terms.implies(kept_then, untouched),
             terms.implies(is_later, still),
         ]);
+    }
+
+    /// A path that moves a frontier without storing there, because the value is in place, counts as storing it.
+    fn add_idle_writes(&mut self, record: &Record, backs: &[Walk], map: Symbol, points: &[Vec<TermId>], paths: &mut [Vec<Write>]) -> Result<(), Exhausted> {
+        let [point] = points else { return Ok(()) };
+        for ((back, step), writes) in backs.iter().zip(&record.steps).zip(paths) {
+            let terms = &mut self.executor.terms;
+            let Some(&[object, offset]) = Some(&point[..]).filter(|_| writes.is_empty()) else { continue };
+            if substitute(terms, object, step) == object && substitute(terms, offset, step) != offset {
+                let own = arguments(terms, point.len());
+                let cells = same_point(terms, &own, point);
+                let value = self.read(back, &Place { variable: map, point: point.clone() })?;
+                writes.push(Write { guard: TermId::TRUE, cells, point: Some(point.clone()), value });
+            }
+        }
+        Ok(())
     }
 
     /// The last writer of a cell did write it, with the value it has, and no later lap did.
