@@ -3,7 +3,7 @@ mod random;
 
 use super::Solver;
 use crate::budget::{Budget, Exhausted};
-use crate::proof::{check_refutation, query_to_smtlib};
+use goatherd_search::proof::{check_refutation, query_to_smtlib};
 use goatherd_format::{Clause, TermId, Terms};
 use notation::Notation;
 use std::sync::Arc;

@@ -2,8 +2,8 @@
 //!
 //! usage: search [--summaries | --scapegoats] [-v | -vv] [--timeout=SECONDS] [--work=MILLIONS] CASE...
 
-use goatherd::proof::seal;
-use goatherd::search::{Settings, search};
+use goatherd_search::proof::seal;
+use goatherd_search::search::{Settings, search};
 use goatherd_format::Dialect;
 use goatherd_frontend::{Macro, Options, Preprocessor, lower};
 use std::error::Error;

@@ -1,7 +1,7 @@
 //! Seeded runs of queries with shared facts, compared with z3. `GOATHERD_SOLVER_SEEDS` makes the runs longer.
 
 use super::{checked, solver};
-use crate::proof::query_to_smtlib;
+use goatherd_search::proof::query_to_smtlib;
 use goatherd_format::{Operator, Symbol, TermId, Terms};
 use std::io::{Seek, Write};
 use std::process::Command;
