@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 /// These fail even if the harness defines them.
 const FAILING: [&str; 4] = ["__VERIFIER_fail", "reach_error", "__VERIFIER_error", "__assert_fail"];
-const ALLOCATING: [&str; 4] = ["malloc", "calloc", "realloc", "strdup"];
+const ALLOCATING: [&str; 5] = ["malloc", "calloc", "realloc", "strdup", "strndup"];
 const NONDET: [(&str, &str); 13] = [
     ("bool", "_Bool"),
     ("char", "char"),

@@ -19,14 +19,24 @@ static inline void *goatherd_calloc(unsigned long count, unsigned long size) {
 static inline void *goatherd_realloc(void *old, unsigned long size) {
     if (!old)
         return goatherd_malloc(size);
+    if (size == 0) {
+        goatherd_free(old);
+        return 0;
+    }
     if (goatherd_next(goatherd_refusals))
         return 0;
     goatherd_blocks++;
     return __builtin_realloc(old, size);
 }
 
+static inline char *goatherd_strndup(const char *text, unsigned long limit) {
+    unsigned long length = 0;
+    while (length < limit && text[length])
+        length++;
+    char *copy = goatherd_malloc(length + 1);
+    return copy ? __builtin_memcpy(copy, text, length) : 0;
+}
+
 static inline char *goatherd_strdup(const char *text) {
-    unsigned long size = __builtin_strlen(text) + 1;
-    char *copy = goatherd_malloc(size);
-    return copy ? __builtin_memcpy(copy, text, size) : 0;
+    return goatherd_strndup(text, -1ul);
 }

@@ -8,7 +8,7 @@ use super::generator::Generator;
 use super::types::{INTS, Type};
 
 /// What goes to file scope, and the statements.
-const IDIOMS: [(&str, &str); 22] = [
+const IDIOMS: &[(&str, &str)] = &[
     (
         "",
         "char s[9] = \"goat\"; s[$4] = $e; observe(strlen(s)); observe(sign(strcmp(s, \"goat\"))); observe(sign(strncmp(s, \"go\\377\", $5)));",
@@ -85,10 +85,83 @@ const IDIOMS: [(&str, &str); 22] = [
         "",
         "int n = $7, k = (n + 2) / 3; if (n) switch (n % 3) { case 0: do { observe(0); case 2: observe(2); case 1: observe(k); } while (--k > 0); }",
     ),
+    (
+        "",
+        "char s[12] = \"ab\"; strcat(s, &\"cde\"[$4]); strncat(s, \"fghi\", $6); observe(strlen(s)); observe(s[$3]); observe(strnlen(s, $9)); observe(stpcpy(s, &\"xyz\"[$4]) - s); strncpy(s, &\"pq\"[$3], 1 + $4); observe(s[$4]);",
+    ),
+    (
+        "",
+        "const char *s = &\"abcab,c\"[$5], *p = strrchr(s, \"abz\"[$4]); observe(p ? p - s : -1); p = strstr(s, &\"cab\"[$4]); observe(p ? p - s : -1); p = strpbrk(s, &\",c\"[$3]); observe(p ? p - s : -1); p = memchr(s, 256 + \"ac,\"[$4], $5); observe(p ? p - s : -1); observe(strspn(s, \"ab\")); observe(strcspn(s, \",\")); char *t = strndup(s, $6); observe(strlen(t)); free(t); observe(abs((short)$e));",
+    ),
+    (
+        "",
+        "int c = (unsigned char)$e - $2; observe((*__ctype_b_loc())[c] & 1 << $4 + 4 * $4); observe(!!islower(c) + 2 * !!iscntrl(c) + 4 * !!isblank(c) + 8 * !!isgraph(c));",
+    ),
+    (
+        "static unsigned @$n_sum;\nstatic unsigned @$n(unsigned x) { @$n_sum += x; return x >> 1; }",
+        "unsigned a = $e, b = $e; observe(@$n(a) + @$n(b)); observe(@$n_sum); @$n_sum ^= @$n(3); observe(@$n_sum); observe(@$n(@$n_sum++)); observe(@$n_sum-- ? @$n(1) : @$n_sum); observe((@$n(a), @$n_sum));",
+    ),
+    (
+        "",
+        "unsigned char a[4] = {$4, $4, $4, $4}; observe(a[a[0]] = 3); observe(a[a[1]]--); a[1] &= 3; observe(a[a[1]] += 4); observe(a[$4]); int k[2] = {$2, $2}; observe(k[k[0]]++); observe(k[0]); observe(k[1]);",
+    ),
+    (
+        "struct @$n { $T a[2]; $U b; };\nstatic struct @$n @$n_kept = {{1, 2}, 3};\nstatic struct @$n @$n_get(void) { return @$n_kept; }\nstatic struct @$n @$n_turn(struct @$n s, int n) { $T t = s.a[0]; s.a[0] = s.a[1]; s.a[1] = t; @$n_kept.b ^= 1; return n ? @$n_turn(s, n - 1) : s; }",
+        "struct @$n s = @$n_turn(@$n_get(), $3), t = s; observe(s.a[0]); observe(s.b); t.a[1] = $e; s = $2 ? s : t; observe(s.a[1]); observe(@$n_get().b); @$n_kept = @$n_turn(t, 1); observe(@$n_kept.a[0]); observe(@$n_kept.b);",
+    ),
+    (
+        "struct @$n { $T x, y; };",
+        "struct @$n p = {$e, $e}, *q = &(struct @$n){.y = $e}; p = (struct @$n){p.y, p.x}; observe(p.x); observe(p.y); *q = (struct @$n){q->y, q->x}; observe(q->x); observe(q->y); observe((p = *q).x); observe((($U[]){$e, $e})[$2]);",
+    ),
+    (
+        "struct __attribute__((packed)) @$n { char tag; $T value; $U more; };",
+        "struct @$n a[2] = {{1, $e}, {2, $e, $e}}; a[$2].more = $e; observe(a[$2].value); observe(a[1].more); observe(sizeof a); observe(__builtin_offsetof(struct @$n, more));",
+    ),
+    (
+        "",
+        "$T x = $e; switch (x) { case 1 ... 9: observe(1); break; case 100 ... 120: observe(2); default: observe(3); } observe(x ?: 7);",
+    ),
+    ("static @$n(a, b) $T a; { return (a & 15) + (b & 15); }", "observe(@$n(($T)$e, (int)$e));"),
+    (
+        "static int @$n(const $T *a, int n, $T x) { return n > 0 && (*a == x || @$n(a + 1, n - 1, x)); }\nstatic $U @$n_gcd($U a, $U b) { return b <= 0 ? a : @$n_gcd(b, a % b); }",
+        "$T a[3] = {$e, $3, $3}; observe(@$n(a, $4, $3)); observe(@$n_gcd($9 * 6, $9 * 4));",
+    ),
+    (
+        "static unsigned @$n(unsigned n, unsigned *outer) { unsigned a[2] = {n, 1}, total = 0; for (unsigned k = 0; k < n; k++) { unsigned lap = k; total += @$n(k, &lap); total += lap + a[k & 1]++; } *outer += a[0]; return total + 1; }",
+        "unsigned top = $e; observe(@$n($4, &top)); observe(top);",
+    ),
+    (
+        "struct @$n { $T a; struct { $U b[2]; $T c; } in[2]; $U d; };",
+        "struct @$n s = {$e, .in[1].b[1] = $e, $e, $e, .in[0] = {{$e}}, .a = 5}; observe(s.a); observe(s.in[$2].b[$2]); observe(s.in[1].c); observe(s.d); $T r[] = {[1 ... 3] = 9, $e, [2] = $e}; observe(sizeof r); observe(r[$5]);",
+    ),
+    (
+        "typedef $T @$n;",
+        "$U x = $e; { @$n y = x; $U x = y; observe(x); { enum { x = 4, @$n }; observe(x + @$n); } observe(sizeof(@$n)); } observe(x);",
+    ),
+    (
+        "struct @$n { $T a; $U b; };",
+        "char *arena = malloc(48); for (int k = 0; k < 48; k++) arena[k] = k * 37; struct @$n *s = (struct @$n *)(arena + 16 * $3); observe(s->b); s->a = $e; observe(arena[16]); observe(*(int *)(arena + 16)); *(short *)(arena + 18) = $e; observe(s->a); free(arena);",
+    ),
+    (
+        "",
+        "long w[2] = {$e, $e}; observe(((int *)w)[$4]); ((unsigned short *)w)[$8] = $e; observe(w[0]); observe(w[1]); void *v = w; observe(*(char *)(v + $9)); short h[4] = {$e, $e, $e}; memcpy(w, h, 8); observe(w[0]); memmove((char *)h + $3, (char *)h + $3, 5); observe(h[$4]);",
+    ),
+    (
+        "",
+        "int rows = 1 + $2, columns = 1 + $3; $T m[rows][columns], (*row)[columns] = m + rows - 1; for (int k = 0; k < rows * columns; k++) m[k / columns][k % columns] = k; columns = 0; observe((*row)[0]); observe(sizeof *row); observe(row - m);",
+    ),
+    (
+        "",
+        "$T *kept[3]; for (int k = 0; k < 3; k++) { kept[k] = malloc((k + 1) * sizeof **kept); kept[k][k] = $e ^ k; } observe(kept[$3] == kept[$3]); free(kept[1]); observe(kept[0][0]); observe(kept[2][2]); kept[0] = realloc(kept[0], 1 + $9); observe(*(unsigned char *)kept[0]);",
+    ),
+    (
+        "",
+        "$T a = $e; $U b = $e; unsigned long c = $e; observe(c * a * b); observe(c * 0x100000001b3 * 0x9E3779B97F4A7C15 >> $9); observe(c / (b | 1u)); observe((a & b) ^ (c | a)); _Bool f = a; f++; observe(f); f--; f--; observe(f); f += b & 2; observe(f);",
+    ),
 ];
 
 /// Each operation stands alone, on variables, where gcc cannot fold it. An access misses its object by one item at most.
-const RISKS: [&str; 22] = [
+const RISKS: &[&str] = &[
     "int a = $e, b = $e, c = a + b; observe(c); c = a - b; observe(c); c = a * b; observe(c); c = -a; observe(c);",
     "long a = $e, b = $e, c = a * b; observe(c); c = a + b; observe(c); c = a - b; observe(c);",
     "int a = 2147483647 - $3; a++; observe(a); ++a; observe(a); long b = -9223372036854775807 + $2; b -= 2; observe(b);",
@@ -111,6 +184,11 @@ const RISKS: [&str; 22] = [
     "char a[8] = \"abcdefg\", *to = a + 1 + $4; unsigned long n = $4; memcpy(to, a, n); observe(a[3]);",
     "$T *a = calloc(2, sizeof *a), *b = realloc(a, 3 * sizeof *a); observe(($2 ? a : b)[1]);",
     "$T *p = 0; for (int k = 0; k < 2; k++) { $T lap = k; if ($2) p = &lap; if (p == &lap && !k) observe(*p); if (!k) p = 0; } if (p) observe(*p);",
+    "int a = $e; long b = $e; a += (short)b; observe(a); b *= a; observe(b); a -= 2147483647; observe(a);",
+    "$T *p = 0; { $T a[2] = {1, 2}; p = a; if ($2) goto $n; observe(*p); p = 0; } $n: if (p) observe(*p);",
+    "struct { $T head; $U tail[2]; } *s = malloc(sizeof *s - $2 * sizeof s->tail); s->head = 1; observe(s->head); s->tail[1] = 2;",
+    "int n = 1 + $3, k = $4; $T a[n]; a[k > n ? n : k] = 1;",
+    "char a[4] = \"ab\", b[3] = \"cde\"; strcat(a, &\"xy\"[$3]); observe(strnlen(b, 3 + $2));",
 ];
 
 /// What the templates call.
@@ -123,18 +201,24 @@ int strncmp(const char *, const char *, unsigned long);
 unsigned long strlen(const char *);
 char *strcpy(char *, const char *), *strchr(const char *, int), *strdup(const char *);
 int isdigit(int), isalpha(int), isspace(int), isalnum(int), isupper(int), ispunct(int), isxdigit(int), isprint(int);
-int tolower(int), toupper(int);
+int tolower(int), toupper(int), islower(int), iscntrl(int), isblank(int), isgraph(int), abs(int);
+const unsigned short **__ctype_b_loc(void);
+char *strcat(char *, const char *), *strncat(char *, const char *, unsigned long), *stpcpy(char *, const char *);
+char *strncpy(char *, const char *, unsigned long), *strndup(const char *, unsigned long), *strrchr(const char *, int);
+char *strstr(const char *, const char *), *strpbrk(const char *, const char *);
+unsigned long strnlen(const char *, unsigned long), strspn(const char *, const char *), strcspn(const char *, const char *);
+void *memchr(const void *, int, unsigned long);
 static int sign(int value) { return (value > 0) - (value < 0); }
 ";
 
 impl Generator {
     pub fn idiom(&mut self) {
-        let (top, body) = self.pick(&IDIOMS);
+        let (top, body) = self.pick(IDIOMS);
         self.instantiate(top, body);
     }
 
     pub fn risk(&mut self) {
-        let body = self.pick(&RISKS);
+        let body = self.pick(RISKS);
         self.instantiate("", body);
     }
 

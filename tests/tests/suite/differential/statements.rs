@@ -30,8 +30,8 @@ impl Generator {
     }
 
     fn statement(&mut self, context: Context) {
-        match self.below(if context.depth >= 2 { 62 } else { 100 }) {
-            0..=5 if self.risks > 0 => {
+        match self.below(if context.depth >= 2 { 62 } else { 106 }) {
+            0..=9 if self.risks > 0 => {
                 self.risks -= 1;
                 self.risk();
             }
@@ -78,7 +78,10 @@ impl Generator {
             }
             2..=3 if !matches!(of, Type::Array(..)) => format!("{declared}; {name} = {};", self.value(&of, all)),
             4 if !matches!(of, Type::Array(..)) => format!("{declared} = {};", self.value(&of, all)),
-            5 => format!("__typeof__({}) {name} = {};", of.declare(""), self.initialiser(&of, all)),
+            // The parser takes `__typeof__` of a declarator on a typedef name for an expression, and refuses it.
+            5 if !declared.contains("@byte") => {
+                format!("__typeof__({}) {name} = {};", of.declare(""), self.initialiser(&of, all))
+            }
             _ => format!("{declared} = {};", self.initialiser(&of, all)),
         };
         self.line(text);
@@ -258,7 +261,8 @@ impl Generator {
         let pointer = Type::Pointer(item.clone().into(), count);
         let (declared, spelling) = (pointer.declare(&name), item.declare(""));
         let items = format!("({count} + {})", self.index(3, 1));
-        let way = self.below(6);
+        // `alloca` is refused in a function that may recur.
+        let way = self.pick(&[0, usize::from(self.result.is_none()), 2, 3, 4, 5]);
         self.line(match way {
             0 => format!("{{ {}; {declared} = {name}_array;", item.declare(&format!("{name}_array[{items}]"))),
             1 => format!("{{ {declared} = __builtin_alloca({items} * sizeof({spelling}));"),

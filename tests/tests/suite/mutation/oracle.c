@@ -96,6 +96,10 @@ char *goatherd_strdup(const char *text) {
     return is_refused(strlen(text) + 1) ? 0 : strdup(text);
 }
 
+char *goatherd_strndup(const char *text, unsigned long limit) {
+    return is_refused(strnlen(text, limit) + 1) ? 0 : strndup(text, limit);
+}
+
 void goatherd_free(void *start) {
     free(start);
 }

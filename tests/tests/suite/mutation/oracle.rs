@@ -9,7 +9,7 @@ use std::process::Command;
 const DECLARATIONS: &str = "void goatherd_fail(const char *, int), goatherd_ignore(void), goatherd_free(void *);
 void *goatherd_malloc(unsigned long), *goatherd_calloc(unsigned long, unsigned long);
 void *goatherd_realloc(void *, unsigned long);
-char *goatherd_strdup(const char *);
+char *goatherd_strdup(const char *), *goatherd_strndup(const char *, unsigned long);
 unsigned long goatherd_any(void);
 #define goatherd_nondet(type) goatherd_any()
 ";
