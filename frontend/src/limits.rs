@@ -3,8 +3,8 @@
 /// Of a file, and of the preprocessor's output.
 pub const SOURCE_BYTES: u64 = 16 << 20;
 pub const PREPROCESSOR_SECONDS: u64 = 30;
-/// In the declarations that the entry needs.
-pub const TOKENS: usize = 500_000;
+/// In what the entry needs. A token counts once more for each bracket around it, as the parser copies it that often.
+pub const TOKENS: usize = 1_000_000;
 /// The tokens of all the statements and expressions that are open at one point, with [`BRACKET`] for each bracket.
 pub const NESTING: usize = 6000;
 pub const BRACKET: usize = 24;
@@ -19,7 +19,7 @@ pub const STACK_BYTES: usize = 128 << 20;
 pub const STEPS: usize = 2_000_000;
 pub const BLOCKS: usize = 200_000;
 /// In the units of `Terms::limit_work`, for one pass.
-pub const TERM_WORK: u64 = 10_000_000;
+pub const TERM_WORK: u64 = 3_000_000;
 pub const PASSES: usize = 32;
 /// The operands of one operator or call whose order matters; each order is lowered.
 pub const UNORDERED_OPERANDS: usize = 3;

@@ -33,6 +33,14 @@ macro_rules! binary {
     )*};
 }
 
+macro_rules! forward {
+    ($($name:ident($($parameter:ident: $type:ty),*)),*) => {$(
+        pub fn $name(&self, $($parameter: $type),*) -> TermId {
+            self.with(|terms| terms.$name($($parameter),*))
+        }
+    )*};
+}
+
 impl Default for Algebra {
     fn default() -> Self {
         let mut terms = Terms::default();
@@ -43,6 +51,12 @@ impl Default for Algebra {
 
 impl Algebra {
     binary!(add, subtract, less, less_equal, equal, differ, implies);
+    forward!(constant(value: i128), symbol(symbol: Symbol), argument(index: u8), apply(map: Symbol, at: &[TermId]));
+    forward!(not(formula: TermId), all(formulas: &[TermId]), any(formulas: &[TermId]), modulo(term: TermId, by: i128));
+
+    pub fn as_constant(&self, term: TermId) -> Option<i128> {
+        self.with(|terms| terms.as_constant(term))
+    }
 
     pub fn finish(self) -> Terms {
         let mut terms = self.0.into_inner();
@@ -54,40 +68,8 @@ impl Algebra {
         work(&mut self.0.borrow_mut())
     }
 
-    pub fn constant(&self, value: i128) -> TermId {
-        value.term(self)
-    }
-
-    pub fn as_constant(&self, term: TermId) -> Option<i128> {
-        self.with(|terms| terms.as_constant(term))
-    }
-
     pub fn node(&self, term: TermId) -> Node {
         self.with(|terms| terms.node(term).clone())
-    }
-
-    pub fn apply(&self, map: Symbol, point: &[TermId]) -> TermId {
-        self.with(|terms| terms.apply(map, point))
-    }
-
-    pub fn symbol(&self, symbol: Symbol) -> TermId {
-        self.apply(symbol, &[])
-    }
-
-    pub fn argument(&self, index: u8) -> TermId {
-        self.with(|terms| terms.argument(index))
-    }
-
-    pub fn not(&self, formula: TermId) -> TermId {
-        self.with(|terms| terms.not(formula))
-    }
-
-    pub fn all(&self, formulas: &[TermId]) -> TermId {
-        self.with(|terms| terms.all(formulas))
-    }
-
-    pub fn any(&self, formulas: &[TermId]) -> TermId {
-        self.with(|terms| terms.any(formulas))
     }
 
     /// `least <= term <= greatest`.
@@ -112,10 +94,6 @@ impl Algebra {
     /// Rounds down.
     pub fn divide(&self, left: impl Number, right: impl Number) -> TermId {
         self.operation(Operator::Divide, left, right)
-    }
-
-    pub fn modulo(&self, term: TermId, divisor: i128) -> TermId {
-        self.with(|terms| terms.modulo(term, divisor))
     }
 
     /// The step function that has each value from its key up to the next key, and the first value below that too.

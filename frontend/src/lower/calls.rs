@@ -162,7 +162,10 @@ impl<'a> Lowerer<'a> {
             Some(result) => result,
             None if !name.starts_with("__") && self.library_global(name)?.is_some() => self.model(name, arguments)?,
             None if global.name == "__builtin_expect" => self.model(global.name, arguments)?,
-            None if !self.is_reachable() => return self.new_variables("", &returned, Place::Value),
+            // Its type may matter even here, and gcc may know it without a declaration.
+            None if !self.is_reachable() && !global.is_implicit => {
+                return self.new_variables("", &returned, Place::Value);
+            }
 
             None => return self.refuse(format!("`{}` has no definition and no built-in model", global.name)),
         };
@@ -190,7 +193,7 @@ impl<'a> Lowerer<'a> {
         if !self.is_reachable() {
             return Ok(result);
         } else if self.frames().any(|frame| frame.function == Some(function)) {
-            return self.recursive_call(function, arguments, &result, is_tail).map(|()| result);
+            return self.recurse(function, arguments, &result, is_tail).map(|()| result);
         }
         let (live, events, exit) = (self.graph.live.len(), self.events.len(), self.new_block());
         let caller = self.frame.function.map(|_| self.frame.call);
@@ -220,9 +223,8 @@ impl<'a> Lowerer<'a> {
         if is_recursive {
             arguments = self.begin_recursion(&self.parameters(function)?, arguments)?;
         }
-        for ((name, formal), argument) in
-            formals(code).into_iter().zip(arguments).take(self.parameters(function)?.len())
-        {
+        arguments.truncate(self.parameters(function)?.len());
+        for ((name, formal), argument) in formals(code).into_iter().zip(arguments) {
             let (id, ty) = (key(formal), self.parameter_type(formal)?);
             let value = self.convert(argument, &ty)?;
             let is_assigned = self.survey.assigned.get(&id) != Some(&false);

@@ -133,22 +133,23 @@ impl<'a> Lowerer<'a> {
             Some(_) => self.innermost_scope().get(tag).cloned(),
             None => self.look_up(tag).unwrap_or(None),
         });
-        let id = match (self.record_definitions.get(&key(node)), declared) {
-            (_, Some(Entity::Type(Type { kind: Kind::Record(id), .. }))) | (Some(&id), _) => id,
-            _ => {
-                self.records.push(Record { spelling: tag.clone().unwrap_or(keyword.into()), body: None });
-                self.records.len() - 1
-            }
+        let is_visible = declared.is_some();
+        let id = match declared {
+            Some(Entity::Type(Type { kind: Kind::Record(id), .. })) => id,
+            _ => *self.first_mentions.entry(key(node)).or_insert(self.records.len()),
         };
-        let is_new = self.record_definitions.insert(key(node), id).is_none();
-        if let Some(tag) = tag.filter(|tag| node.node.declarations.is_some() || matches!(self.look_up(tag), Ok(None))) {
-            self.bind(&tag, Entity::Type(Kind::Record(id).into()));
+        if id == self.records.len() {
+            self.records.push(Record { spelling: tag.clone().unwrap_or(keyword.into()), definition: None, body: None });
+        }
+        if let Some(tag) = tag.filter(|_| !is_visible) {
+            // The cut drops `struct s;`, so a prototype that is the first to name a tag declares it for the file.
+            let is_global = self.frame.function.is_none() && node.node.declarations.is_none();
+            let scope = if is_global { &mut self.file_scopes[0] } else { self.innermost_scope() };
+            scope.insert(tag, Entity::Type(Kind::Record(id).into()));
         }
         if let Some(declarations) = &node.node.declarations {
-            if is_new && self.records[id].body.is_some() {
-                return self.refuse(format!("`{}` is defined twice", self.records[id].spelling));
-            }
-
+            let is_only = *self.records[id].definition.get_or_insert(key(node)) == key(node);
+            self.require(is_only, &format!("`{}` is defined twice", self.records[id].spelling))?;
             let body = match (self.members(declarations), &self.frame.problem) {
                 (_, Some(problem)) => Err(problem.clone()),
                 _ if is_union => self.unsupported("a union"),
@@ -187,10 +188,8 @@ impl<'a> Lowerer<'a> {
     fn enumeration(&mut self, definition: &'a EnumType) -> Result<Type> {
         let tag = definition.identifier.as_ref().map(|name| format!("enum {}", name.node.name));
         if definition.enumerators.is_empty() {
-            let Some(Entity::Type(ty)) = self.look_up(&tag.unwrap_or_default())? else {
-                return self.unsupported("an enum that is used before its definition");
-            };
-            return Ok(ty);
+            let known = self.look_up(&tag.unwrap_or_default())?;
+            return if let Some(Entity::Type(ty)) = known { Ok(ty) } else { self.refuse("an enum is incomplete") };
         }
         let (mut value, mut least, mut greatest) = (-1, 0, 0);
         for enumerator in &definition.enumerators {
@@ -228,9 +227,7 @@ impl<'a> Lowerer<'a> {
                 self.qualify(ty.pointer(), qualifiers)
             }
             DerivedDeclarator::Array(array) => Ok(ty.array(self.length(&array.node.size)?)),
-            DerivedDeclarator::KRFunction(names) if !names.is_empty() => {
-                self.unsupported("an old-style parameter list")
-            }
+            DerivedDeclarator::KRFunction(names) if !names.is_empty() => self.unsupported("an old-style definition"),
             DerivedDeclarator::KRFunction(_) => Ok(Kind::Function(Rc::new(ty.unqualified()), None).into()),
             DerivedDeclarator::Function(function) => {
                 let declare = |this: &mut Self| this.scoped(|this| this.prototype(&function.node.parameters));
@@ -273,7 +270,7 @@ impl<'a> Lowerer<'a> {
         };
         match self.try_constant(length)? {
             Some(length) if length >= 0 => Ok(Length::Fixed(length)),
-            Some(_) if self.frame.function.is_none() => self.refuse("an array has a negative length"),
+            _ if self.frame.scopes.is_empty() => self.refuse("the length of an array is negative or not constant"),
             _ if self.frame.function.is_none() => Ok(Length::Unknown),
             _ => {
                 let value = self.value(length)?;

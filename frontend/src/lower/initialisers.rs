@@ -277,20 +277,14 @@ impl<'a> Lowerer<'a> {
             let values = self.evaluate_plan(id, plan)?;
             Ok(Operand::new(ty.clone(), Place::Frozen(id), self.assemble(&ty, &values)?))
         } else if self.frame.function.is_none() {
-            self.static_variable((id, ""), ty, true, initialiser)
+            self.new_static((id, ""), ty, true, initialiser)
         } else {
             self.automatic_variable((id, ""), ty, initialiser)
         }
     }
 
-    /// A variable that lasts the whole run. If it is not defined, its value is arbitrary.
-    pub fn static_variable(
-        &mut self,
-        (id, name): Name,
-        ty: Type,
-        is_defined: bool,
-        given: Given<'a>,
-    ) -> Result<Operand> {
+    /// A variable that lasts the whole run, unless it exists already. If it is not defined, its value is arbitrary.
+    pub fn new_static(&mut self, (id, name): Name, ty: Type, is_defined: bool, given: Given<'a>) -> Result<Operand> {
         if let Some(known) = self.objects.statics.get(&id) {
             return Ok(known.clone());
         }

@@ -40,8 +40,7 @@ impl Lowerer<'_> {
         let arguments = parameters.iter().map(|(name, ty)| self.input(name, ty, &mut inputs)).collect::<Result<_>>()?;
         let object = self.terms.argument(0);
         for (&layout, &is_array) in &inputs.blocks {
-            let has_layout =
-                if inputs.only_node().is_some() { TermId::TRUE } else { self.has_layout(object, &[layout]) };
+            let has_layout = inputs.only_node().map_or(self.has_layout(object, &[layout]), |_| TermId::TRUE);
             let guard = self.terms.all(&[self.terms.within(object, (1 - SPAN, -1)), has_layout]);
             let start = if is_array { self.start_of(object) } else { TermId::ZERO };
             let end = if is_array { self.end_of(object) } else { self.terms.constant(self.layouts.all[layout].size) };
@@ -101,14 +100,12 @@ impl Lowerer<'_> {
                 Some(home) => self.terms.apply(map, &self.advance(home, offset).words()),
                 None => argument.words[index_of(offset) + usize::from(map == POINTER_OFFSET)],
             };
-            let mut pointer =
-                Pointer { object: word(POINTER_OBJECT, part.offset), offset: word(POINTER_OFFSET, part.offset) };
+            let mut pointer = Pointer { object: word(POINTER_OBJECT, part.offset), offset: TermId::ZERO };
             if let (Some((distance, integer)), Some(item)) = (part.count, self.target(part)) {
-                let count = word(integer.map(), part.offset + distance);
-                pointer = self.input_array(inputs, part, item, count, pointer.offset);
+                let (count, start) = (word(integer.map(), part.offset + distance), word(POINTER_OFFSET, part.offset));
+                pointer = self.input_array(inputs, part, item, count, start);
                 inputs.links.extend(home.map(|home| (self.advance(home, part.offset), pointer.object)));
             } else if home.is_none() {
-                pointer.offset = TermId::ZERO;
                 let root = self.terms.constant(symbols[index_of(part.offset)].0.into());
                 let edge = Edge { pointer, count: None, ghosts: [TermId::ZERO, root, root], holder: None };
                 self.objects.facts.push(self.edge_fact(inputs, part, &edge));
@@ -160,8 +157,7 @@ impl Lowerer<'_> {
             }
             let [target, offset] = [POINTER_OBJECT, POINTER_OFFSET].map(|map| terms.apply(map, &cell.words()));
             let offset = if self.offsets_vary(inputs) { offset } else { TermId::ZERO };
-            let count =
-                part.count.map(|(distance, integer)| terms.apply(integer.map(), &self.advance(cell, distance).words()));
+            let count = part.count.map(|(away, ty)| terms.apply(ty.map(), &self.advance(cell, away).words()));
             let owner = number.map_or(terms.apply(OWNER, &[object]), |number| terms.constant(-number));
             let (pointer, holder) = (Pointer { object: target, offset }, number.is_none().then_some(object));
             let edge = Edge { pointer, count, ghosts: [object, cell.offset, owner], holder };
@@ -221,8 +217,7 @@ impl Lowerer<'_> {
     /// The metadata of the object that is argument 0, if its number is negative.
     pub fn input_metadata(&self, inputs: &Inputs) -> [(Symbol, TermId); 4] {
         let (terms, object) = (&self.terms, self.terms.argument(0));
-        let known =
-            |map, value: Option<i128>| (map, value.map_or(terms.apply(map, &[object]), |value| terms.constant(value)));
+        let known = |map, value: Option<i128>| (map, value.map_or(terms.apply(map, &[object]), |it| it.term(terms)));
         let layout = known(LAYOUT, inputs.only_node().map(|node| node as i128));
         let end = known(END, inputs.only_node().map(|node| self.layouts.all[node].size));
         let start = known(START, (!self.offsets_vary(inputs)).then_some(0));

@@ -91,7 +91,8 @@ struct Lowerer<'a> {
     is_elastic: bool,
     survey: Survey,
     records: Vec<Record>,
-    record_definitions: BTreeMap<Key, usize>,
+    /// The record that a specifier declared, so that lowering it again gives the same one.
+    first_mentions: BTreeMap<Key, usize>,
     layouts: Layouts,
     /// The harness's, then the library's.
     file_scopes: [Scope; 2],

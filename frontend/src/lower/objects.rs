@@ -142,12 +142,8 @@ impl Lowerer<'_> {
         let column = |value: &dyn Fn(&Fixed) -> TermId| Vec::from_iter(rows.iter().map(|row| (row.0, value(&row.1))));
         let kinds = self.objects.fixed.iter().map(|fixed| fixed.kind);
         let kinds = (0..).zip([DEAD].into_iter().chain(kinds).chain([DEAD]).map(|kind| terms.constant(kind))).collect();
-        let columns = [
-            kinds,
-            column(&|row| terms.constant(row.layout as i128)),
-            column(&|row| row.start),
-            column(&|row| row.end),
-        ];
+        let layouts = column(&|row| terms.constant(row.layout as i128));
+        let columns = [kinds, layouts, column(&|row| row.start), column(&|row| row.end)];
         let mut assignments = Vec::new();
         for ((map, of_inputs), steps) in self.input_metadata(inputs).into_iter().zip(columns) {
             let others = if steps.is_empty() { of_inputs } else { terms.table(object, &steps) };

@@ -179,6 +179,8 @@ impl Lowerer<'_> {
                 value.words = self.read_value(operand.pointer(), layout)?;
             }
         }
+        // It is no constant expression, though its value is known here.
+        self.effects += usize::from(self.graph.unevaluated && matches!(operand.place, Place::Frozen(_)));
         self.note_variables(&operand, false);
         self.merge_events(events);
         value.place = if self.has_array(&ty) { Place::Copy } else { Place::Value };

@@ -65,13 +65,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// `result` has the variables that were made last.
-    pub fn recursive_call(
-        &mut self,
-        callee: usize,
-        arguments: Vec<Operand>,
-        result: &Operand,
-        is_tail: bool,
-    ) -> Result<()> {
+    pub fn recurse(&mut self, callee: usize, arguments: Vec<Operand>, result: &Operand, is_tail: bool) -> Result<()> {
         let touches = self.survey.recursive.entry(callee).or_default().clone();
         self.events.push(Event { touches, values: None });
         let frames = Vec::from_iter(self.frames().skip_while(|frame| frame.function != Some(callee)));

@@ -177,7 +177,7 @@ impl<'a> Lowerer<'a> {
     pub fn global_variable(&mut self, index: usize) -> Result<Operand> {
         let Global { name, ty, in_library, is_defined, initialiser, .. } = self.globals[index].clone();
         let id = Key(name.as_ptr().addr());
-        self.at_file_scope(in_library, |this| this.static_variable((id, name), ty, is_defined, initialiser))
+        self.at_file_scope(in_library, |this| this.new_static((id, name), ty, is_defined, initialiser))
     }
 
     pub fn local_declaration(&mut self, declaration: &'a Declaration) -> Result<()> {
@@ -185,11 +185,8 @@ impl<'a> Lowerer<'a> {
         if specifiers.has(StorageClassSpecifier::ThreadLocal) && specifiers.has(StorageClassSpecifier::Register) {
             return Ok(());
         }
-        if let ([TypeSpecifier::Struct(record)], []) = (&specifiers.types[..], &declaration.declarators[..])
-            && record.node.declarations.is_none()
-        {
-            return self.unsupported("a forward declaration of a struct in a block");
-        }
+        let is_mention = matches!(specifiers.types[..], [TypeSpecifier::Struct(it)] if it.node.declarations.is_none());
+        self.exclude(is_mention && declaration.declarators.is_empty(), "a forward declaration of a struct in a block")?;
         let base = self.base_type(&specifiers)?;
         for one in &declaration.declarators {
             self.nested(one.span, |this| this.local_declarator(&specifiers, base.clone(), &one.node))?;
@@ -207,7 +204,7 @@ impl<'a> Lowerer<'a> {
         } else if specifiers.has(StorageClassSpecifier::Extern) || ty.is_function() {
             Entity::Global(self.merge_global(self.new_global(name, ty))?)
         } else if specifiers.has(StorageClassSpecifier::Static) {
-            Entity::Local(self.unevaluated(|this| this.static_variable((id, name), ty, true, initialiser)).0?)
+            Entity::Local(self.unevaluated(|this| this.new_static((id, name), ty, true, initialiser)).0?)
         } else {
             Entity::Local(self.automatic_variable((id, name), ty, initialiser)?)
         };
@@ -234,10 +231,8 @@ impl<'a> Lowerer<'a> {
     /// Ends all but the first `kept` locals of the frame, on the way out of their scopes.
     pub fn end_locals(&mut self, kept: usize) {
         self.steps += (self.frame.locals.len() - kept) / 8;
-        let objects = self.frame.locals[kept..].iter().filter(|local| local.site.is_some());
-        Vec::from_iter(objects.map(|local| local.place.words[0]))
-            .into_iter()
-            .for_each(|object| self.end_object(object));
+        let objects = self.frame.locals[kept..].iter().filter_map(|local| local.site.map(|_| local.place.words[0]));
+        Vec::from_iter(objects).into_iter().for_each(|object| self.end_object(object));
     }
 
     /// On a jump, ends the locals whose scope it leaves, and begins without a value those whose scope it enters.

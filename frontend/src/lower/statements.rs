@@ -242,10 +242,7 @@ impl<'a> Lowerer<'a> {
         let declared_later =
             goto.locals.iter().filter(|local| label.locals.last().is_none_or(|last| last.id < local.id));
         let outlives = declared_later.filter(is_fixed_object).any(stays_in_block);
-        self.exclude(
-            outlives,
-            "a jump back over the declaration of an array, or of a variable whose address is taken,",
-        )?;
+        self.exclude(outlives, "a jump back over the declaration of an array or of an addressed variable")?;
         self.change_locals(&goto.locals, &label.locals)?;
         self.jump(label.block);
         Ok(())

@@ -44,6 +44,7 @@ pub enum Length {
 /// A struct or a union.
 pub struct Record {
     pub spelling: String,
+    pub definition: Option<Key>,
     /// `None` while it is incomplete. An error is raised only if the body is needed.
     pub body: Option<std::result::Result<Rc<Body>, Refusal>>,
 }
@@ -151,7 +152,7 @@ impl Type {
 
 impl Lowerer<'_> {
     pub fn body(&self, record: usize) -> Result<Rc<Body>> {
-        let Record { spelling, body } = &self.records[record];
+        let Record { spelling, body, .. } = &self.records[record];
         body.clone().unwrap_or_else(|| self.refuse(format!("`{spelling}` is incomplete")))
     }
 

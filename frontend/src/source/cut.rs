@@ -11,9 +11,11 @@ use std::ops::Range;
 pub fn is_type_keyword(word: &str) -> bool {
     matches!(word, "void" | "char" | "short" | "int" | "long" | "float" | "double" | "signed" | "unsigned" | "_Bool")
         || matches!(word, "_Complex" | "__int128" | "__signed__" | "__builtin_va_list" | "_Float128" | "_Atomic")
-        || matches!(word, "typeof" | "__typeof" | "__typeof__" | "__auto_type")
-        || is_tag_keyword(word)
-        || is_qualifier(word)
+        || (is_typeof(word) || is_tag_keyword(word) || is_qualifier(word))
+}
+
+pub fn is_typeof(word: &str) -> bool {
+    matches!(word, "typeof" | "__typeof" | "__typeof__")
 }
 
 pub fn is_qualifier(word: &str) -> bool {
@@ -39,7 +41,7 @@ pub fn is_asm(word: &str) -> bool {
 
 /// Words whose parentheses hold no declarator.
 fn takes_operand(word: &str) -> bool {
-    is_attribute(word) || is_asm(word) || matches!(word, "typeof" | "__typeof" | "__typeof__" | "_Alignas" | "_Atomic")
+    is_attribute(word) || is_asm(word) || is_typeof(word) || matches!(word, "_Alignas" | "_Atomic")
 }
 
 pub fn text<'a>(tokens: &[Token<'a>], index: usize) -> &'a str {

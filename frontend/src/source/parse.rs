@@ -1,6 +1,6 @@
 //! Parsing with lang-c, after rewriting what it would reject or misread.
 
-use super::cut::{is_asm, is_attribute, is_qualifier, is_storage_keyword, is_tag_keyword, is_type_keyword, skip, text};
+use super::cut::*;
 use super::tokens::{Token, is_word, push_escaped};
 use crate::{Position, Refusal, limits};
 use lang_c::ast::TranslationUnit;
@@ -53,7 +53,7 @@ struct Level {
 pub fn parse(tokens: &[Token], typedefs: &HashSet<&str>) -> Result<Unit, Refusal> {
     let (mut out, mut lines, mut problems) = (String::new(), BTreeMap::new(), BTreeMap::new());
     let (mut levels, mut previous, mut hiding) = (vec![Level::default()], ["", ""], Vec::new());
-    let mut index = 0;
+    let (mut index, mut weight) = (0, 0);
     while let Some(Token { text: word, space, position }) = tokens.get(index) {
         let (word, next, after) = (*word, text(tokens, index + 1), text(tokens, index + 2));
         out.extend((*space > 0).then_some(' '));
@@ -61,7 +61,8 @@ pub fn parse(tokens: &[Token], typedefs: &HashSet<&str>) -> Result<Unit, Refusal
             lines.insert(out.len(), position.clone());
         }
         let unsupported = |what: &str| Refusal::at(position, format!("{what} is not supported"));
-        if index > limits::TOKENS {
+        weight += levels.len();
+        if weight > limits::TOKENS {
             return Err(Refusal::at(position, format!("the code is past the limit of {} tokens", limits::TOKENS)));
         } else if is_asm(word) && levels.len() == 1 {
             return Err(unsupported("inline assembly, or an assembler name,"));
@@ -77,7 +78,14 @@ pub fn parse(tokens: &[Token], typedefs: &HashSet<&str>) -> Result<Unit, Refusal
         }
         let is_wide = matches!(word, "__int128" | "__int128_t" | "__uint128_t");
         problems.extend(is_wide.then(|| (out.len(), unsupported("`__int128`"))));
-        push_escaped(&mut out, if is_wide { "long" } else { word });
+        // lang-c takes other spellings of `__typeof` for a function, and `typeof(T *)` for the start of a product.
+        let is_operand = is_typeof(previous[1]) && next == "*" && typedefs.contains(word);
+        match word {
+            _ if is_wide => out.push_str("long"),
+            _ if is_typeof(word) => out.push_str("__typeof"),
+            _ if is_operand => out.push_str(&format!("__typeof({word})")),
+            _ => push_escaped(&mut out, word),
+        }
 
         let typedef_declares = typedefs.contains(next) && (after == "*" || is_word(after));
         let declares = typedef_declares || is_type_keyword(next) || is_storage_keyword(next);

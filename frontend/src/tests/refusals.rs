@@ -80,6 +80,10 @@ fn invalid_c_is_refused() {
     refused("takes 1 arguments", "void f(int x) {} void test(void) { f(); }");
     refused("label `out` is not defined", "void test(void) { goto out; }");
     refused("defined twice", "int x = 1; int x = 2; void test(void) { x; }");
+    refused("defined twice", "void test(int n) { struct s { struct s { int a; } x; } v; }");
+    refused("fixed size", "void f(int n) { struct { int a[n]; } v; } void test(void) { f(1); f(2); }");
+    refused("not constant", "const int n = 2; int a[n] = {1}; void test(void) { a[0]; }");
+    refused("no definition", "void test(long x) { sizeof __builtin_bswap64(x); }");
     refused("outside its object", "void test(void) { int a[1] = {1, 2}; }");
     refused("no function named", "int test;");
     refused("no loop", "void test(void) { break; }");

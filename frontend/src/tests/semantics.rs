@@ -304,13 +304,20 @@ fn what_the_parser_misreads_is_repaired() {
     ends("Returned", "typedef char n; int f(int n) { return (n) - 1; } void test(void) { A(f(300) == 299); }");
     ends(
         "Returned",
-        "typedef char T; void test(void) { for (T *p; ; ) { A(sizeof *p == 1); break; } __typeof__(T) c = 300; A(c == 44); }",
+        "typedef char T; void test(void) { for (T *p; ; ) { A(sizeof *p == 1); break; } __typeof__(T) c = 300; __typeof__(T *) q = &c; A(c == 44 && sizeof(typeof(c)) == 1 && (__typeof__(c)) - 1 == -1); }",
     );
     body_ends("Returned", "int x = 0; switch (x) { case 0: __attribute__((fallthrough)); case 1: int z; default: }");
     body_ends(
         "Returned",
         "struct s { int a; } v = (struct s){0}; int *a[2][3], (*b)[3]; A(!v.a && sizeof a[0] == 24 && sizeof *b == 12);",
     );
+}
+
+#[test]
+fn a_struct_may_be_completed_after_the_entry() {
+    let text = "struct s; int get(struct s *); void test(struct s *p) { get(p); } struct s { int a; }; int get(struct s *p) { return p->a; }";
+    let map = lower_text(text, Dialect::Plain).unwrap().map;
+    assert!(matches!(map.layouts[map.parameters[0].layout].form, crate::Form::Pointer(Some(_))));
 }
 
 #[test]
