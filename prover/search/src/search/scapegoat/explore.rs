@@ -5,8 +5,9 @@ use super::run::{Draw, Mode, Run};
 use super::{Miss, Search};
 use crate::proof::{Derivation, End, Move};
 use crate::search::Stuck;
-use crate::symbolic::{Next, Path, Pending, State};
-use goatherd_format::{BlockId, Dialect, Exit, Statement, Symbol, TermId, TraceId};
+use crate::symbolic::{Next, Path, Pending, State, subterms};
+use goatherd_format::{BlockId, Dialect, Exit, Node, Statement, Symbol, TermId, TraceId};
+use goatherd_frontend::VariableRole;
 use std::rc::Rc;
 
 /// Splits for the sake of scapegoats, in each lap.
@@ -105,6 +106,10 @@ impl Search<'_, '_> {
             return self.interrupt(run, interruption, open);
         }
         let (pending, drawn) = self.evaluate_primary(&mut run.path, &run.primary)?;
+        if let Some(direction) = self.open_direction(&run, &pending)? {
+            open.extend(self.tree.split(&mut self.executor.terms, run, direction));
+            return Ok(());
+        }
         let Next::Branch { condition, then, otherwise } = pending.next else {
             open.push(self.take_step(run, pending, true, &drawn));
             return Ok(());
@@ -128,6 +133,32 @@ impl Search<'_, '_> {
         open.push(self.take_step(holds, pending.clone(), first, &drawn));
         open.push(self.take_step(fails, pending, !first, &drawn));
         Ok(())
+    }
+
+    /// An open condition on which the step chooses a pointer or a field, as in `link = key < n->key ? &n->left : &n->right`.
+    fn open_direction(&mut self, run: &Run, pending: &Pending) -> Result<Option<TermId>, Miss> {
+        let is_pointer = |statement: &Statement| match *statement {
+            Statement::Assign(variable, _) => Some(variable).filter(|variable| {
+                matches!(self.map.variables[variable.0 as usize].role, VariableRole::Object | VariableRole::Offset)
+            }),
+            Statement::Havoc(_) => None,
+        };
+        let statements = &self.executor.program.blocks[run.primary.block.0 as usize].statements;
+        let pointers: Vec<Symbol> = statements.iter().filter_map(is_pointer).collect();
+        if pointers.is_empty() || run.visits.is_empty() {
+            return Ok(None);
+        }
+        let (_, after) = self.executor.take(TraceId::PRIMARY, pending.clone(), true);
+        let values: Vec<TermId> = pointers.iter().filter_map(|pointer| after.values.get(pointer).copied()).collect();
+        for part in subterms(&self.executor.terms, &values) {
+            if let Node::Ite(condition, then, otherwise) = *self.executor.terms.node(part)
+                && [then, otherwise].iter().all(|&side| self.executor.terms.as_constant(side).is_some())
+                && self.is_open(&run.path, condition)?
+            {
+                return Ok(Some(condition));
+            }
+        }
+        Ok(None)
     }
 
     /// Goes on with one side of a condition. `otherwise` closes the other.

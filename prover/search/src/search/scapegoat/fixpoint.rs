@@ -3,7 +3,7 @@
 use super::explore::{FAVOURS, Fence};
 use super::follow::MOST_GOATS;
 use super::run::{Goat, Mode, Pace, Run};
-use super::sample::{Content, Member, Place, Sample, Seen};
+use super::sample::{Content, Place, Sample, Seen};
 use super::shape::Shape;
 use super::site::{Lore, Site};
 use super::tree::NodeId;
@@ -18,16 +18,55 @@ const MOST_HERDS: usize = 12;
 /// The derivation of one herd.
 struct Lap {
     shape: Shape,
-    bystanders: Vec<Member>,
     root: NodeId,
     /// Each with the number of its sample.
     arrivals: Vec<(Run, usize)>,
     exits: Vec<Run>,
 }
 
+/// The herds that can be reached from the entry.
+enum Herds {
+    /// Each as its samples and the number of its lap.
+    Closed(Vec<(Vec<usize>, usize)>),
+    /// One that has no lap yet, and a sample of it.
+    Open {
+        shape: Shape,
+        origin: usize,
+    },
+    TooMany,
+}
+
+impl Site<'_, '_> {
+    /// The first lap is the one from the exact entry.
+    fn survey_herds(&mut self, laps: &[Lap]) -> Result<Herds, Miss> {
+        let (groups, landmarks) = (self.groups()?, self.landmarks());
+        let mut frames = Vec::new();
+        for map in self.lore.maps.clone() {
+            frames.extend(self.frames(map, &landmarks)?);
+        }
+        let (mut reached, mut herds) = (vec![0], Vec::<(Vec<usize>, usize)>::new());
+        while let Some(group) = reached.get(herds.len()).map(|&group| &groups[group]) {
+            let shape = self.shape(group, &frames, &landmarks)?;
+            let is_free = |lap: usize| herds.iter().all(|herd| herd.1 != lap);
+            let lap = (0..laps.len())
+                .find(|&lap| if lap == 0 { group[..] == [0] } else { laps[lap].shape == shape && is_free(lap) });
+            let Some(lap) = lap else { return Ok(Herds::Open { shape, origin: group[0] }) };
+            for (_, sample) in &laps[lap].arrivals {
+                let next = groups.iter().position(|group| group.contains(sample));
+                reached.extend(next.filter(|next| !reached.contains(next)));
+            }
+            herds.push((group.clone(), lap));
+            if reached.len() > MOST_HERDS {
+                return Ok(Herds::TooMany);
+            }
+        }
+        Ok(Herds::Closed(herds))
+    }
+}
+
 impl<'p> Search<'_, 'p> {
     fn site<'s>(&'s mut self, lore: &'s mut Lore) -> Site<'s, 'p> {
-        Site { tactic: self.tactic(), executor: self.executor, map: self.map, lore }
+        Site { tactic: self.tactic(), executor: self.executor, map: self.map, outline: &self.outline, lore }
     }
 
     /// Covers a run that stands at the head of a loop. Gives the runs that leave the loop's herds.
@@ -37,44 +76,21 @@ impl<'p> Search<'_, 'p> {
         log::debug!("widen {} with {} scapegoats", self.place(run.primary.block), run.goats.len());
         log::trace!("{}", self.describe_run(&run));
         let mut lore = Lore::new(self.executor, run);
-        let mut laps: Vec<Lap> = Vec::new();
+        let exact = self.site(&mut lore).shape(&[0], &[], &[])?;
+        let mut laps = vec![self.run_lap(&mut lore, exact, 0)?];
+        let exact_samples = lore.samples.len();
         for _ in 0..MOST_ROUNDS {
+            self.check_allowance()?;
             let mut site = self.site(&mut lore);
-            site.update_footprints()?;
-            let (groups, landmarks) = (site.groups()?, site.landmarks());
-            let mut common = Vec::new();
-            for map in site.lore.maps.clone() {
-                common.extend(site.region_facts(map, &landmarks)?);
+            // Laps from herds with a smaller footprint knew less than they should have.
+            if site.update_footprints()? {
+                site.lore.samples.truncate(exact_samples);
+                laps.truncate(1);
             }
-            // The herds that can be reached from the entry, each as a group and its lap, up to one that has no lap yet.
-            let (mut reached, mut found) = (vec![0], Vec::new());
-            let mut unexplored = None;
-            while let (Some(&group), None) = (reached.get(found.len()), &unexplored) {
-                let shape = site.shape(&groups[group], &common, &landmarks)?;
-                let Some(lap) = laps
-                    .iter()
-                    .position(|lap| lap.shape == shape && !found.iter().any(|&it| std::ptr::eq(&laps[it], lap)))
-                else {
-                    unexplored = Some((shape, group));
-                    continue;
-                };
-                for (_, sample) in &laps[lap].arrivals {
-                    let next = groups.iter().position(|group| group.contains(sample));
-                    reached.extend(next.filter(|next| !reached.contains(next)));
-                }
-                found.push(lap);
-            }
-            match unexplored {
-                _ if reached.len() > MOST_HERDS => break,
-                Some((shape, group)) => laps.push(self.run_lap(&mut lore, shape, groups[group][0])?),
-                None => {
-                    let mut laps: Vec<_> = laps.into_iter().map(Some).collect();
-                    let herds = reached
-                        .iter()
-                        .zip(found)
-                        .filter_map(|(&group, lap)| Some((&groups[group][..], laps[lap].take()?)));
-                    return self.close_loop(&mut lore, herds.collect());
-                }
+            match site.survey_herds(&laps)? {
+                Herds::Closed(herds) => return self.close_loop(&mut lore, laps, &herds),
+                Herds::Open { shape, origin } => laps.push(self.run_lap(&mut lore, shape, origin)?),
+                Herds::TooMany => break,
             }
         }
         log::debug!("no fixpoint");
@@ -157,8 +173,7 @@ impl<'p> Search<'_, 'p> {
         }
         let mut fence = Fence { head, arrivals: Vec::new(), exits: Vec::new() };
         self.explore(vec![run], Some(&mut fence))?;
-        let bystanders = lore.bystanders.clone();
-        let mut lap = Lap { shape, bystanders, root, arrivals: Vec::new(), exits: fence.exits };
+        let mut lap = Lap { shape, root, arrivals: Vec::new(), exits: fence.exits };
         let next = self.executor.terms.offset(lap.shape.lap, 1);
         let mut survivals = vec![0; lore.entry.goats.len() + 1];
         for mut run in fence.arrivals {
@@ -209,24 +224,24 @@ impl<'p> Search<'_, 'p> {
     }
 
     /// Adds the herds, each given with its samples, and covers the entry and the arrivals.
-    fn close_loop(&mut self, lore: &mut Lore, herds: Vec<(&[usize], Lap)>) -> Result<Vec<Run>, Miss> {
+    fn close_loop(&mut self, lore: &mut Lore, laps: Vec<Lap>, herds: &[(Vec<usize>, usize)]) -> Result<Vec<Run>, Miss> {
         let (mut arrivals, mut exits, mut targets) = (vec![(lore.entry.clone(), 0)], Vec::new(), Vec::new());
-        for (group, lap) in herds {
+        for (number, lap) in laps.into_iter().enumerate() {
+            let Some((group, _)) = herds.iter().find(|herd| herd.1 == number) else { continue };
             let run = self.start(lore, &lap.shape);
             log::debug!("herd\n{}", self.describe_herd(&run, &lap.shape.facts));
             let traces = [&run.primary].into_iter().chain(run.goats.iter().map(|goat| &goat.state));
             let traces = traces.map(|state| state.to_trace()).collect();
             let facts = run.path.facts[self.executor.program.init.len()..].to_vec();
             let herd = self.tree.add_herd(Herd { traces, facts, rank: TermId::ZERO }, lap.root);
-            targets.push((group, herd, lap.shape, lap.bystanders));
+            targets.push((group, herd, lap.shape));
             arrivals.extend(lap.arrivals);
             exits.extend(lap.exits);
         }
         for (run, sample) in arrivals {
-            let (_, herd, shape, bystanders) =
-                targets.iter().find(|target| target.0.contains(&sample)).ok_or(Miss::Stuck(None))?;
+            let (_, herd, shape) = targets.iter().find(|target| target.0.contains(&sample)).ok_or(Miss::Stuck(None))?;
             let substitution = self.site(lore).instance(sample, &shape.free)?;
-            let members = shape.traces[1..].iter().map(|trace| trace.0).chain(bystanders.iter().copied());
+            let members = shape.traces[1..].iter().map(|trace| trace.0).chain(lore.bystanders.iter().copied());
             let scapegoats =
                 members.filter_map(|member| Some(lore.samples[sample].members[member].as_ref()?.trace)).collect();
             self.tree.close(run, End::Cover { herd: *herd, scapegoats, substitution });

@@ -4,7 +4,7 @@
 //! and with a slot of its own at each of a few *cells*. Sharing the unknown map between the traces is what makes an
 //! invariant about unboundedly many cells unnecessary.
 
-use super::sample::{Member, Place};
+use super::sample::{Content, Member, Place};
 use super::site::Site;
 use super::syntax::{Area, Point, Write, store, unshared_points, writes};
 use crate::budget::Exhausted;
@@ -14,69 +14,115 @@ use goatherd_frontend::memory;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-const MOST_KEPT_CELLS: usize = 8;
-const MOST_WRITTEN_VALUES: usize = 2;
-
 #[derive(Clone, Debug, Default)]
 pub struct Footprint {
     pub regions: Vec<Area>,
     /// Those that are written outside the regions, and those in which the traces differ.
     pub cells: Vec<Point>,
+    /// What each member has been seen to change, and where it has differed from the primary. This outlasts the samples.
+    changed: BTreeSet<(Member, Area)>,
+    differing: BTreeSet<(Member, Point)>,
 }
-
 impl Site<'_, '_> {
-    fn entry_map(&self, member: Member, map: Symbol) -> TermId {
+    pub fn entry_map(&self, member: Member, map: Symbol) -> TermId {
         self.lore.samples[0].map(member, map)
     }
 
-    fn writes(&mut self, sample: usize, member: Member, map: Symbol) -> Result<Rc<[Write]>, Exhausted> {
+    pub fn writes(&mut self, sample: usize, member: Member, map: Symbol) -> Result<Rc<[Write]>, Exhausted> {
         let base = self.entry_map(member, map);
         self.lore.samples[sample].writes(self.executor, member, map, base)
     }
 
-    pub fn update_footprints(&mut self) -> Result<(), Exhausted> {
+    /// Whether any has grown.
+    pub fn update_footprints(&mut self) -> Result<bool, Exhausted> {
+        let (cursors, mut has_grown) = (self.first_stops()?, false);
         for map in self.lore.maps.clone() {
-            let footprint = self.footprint(map)?;
-            self.lore.footprints.insert(map, footprint);
+            let old = self.lore.footprints.remove(&map).unwrap_or_default();
+            let new = self.grow(old.clone(), map, &cursors)?;
+            has_grown |= new.regions.iter().any(|area| !old.regions.contains(area));
+            has_grown |= new.cells.iter().any(|point| !old.cells.contains(point));
+            self.lore.footprints.insert(map, new);
         }
-        Ok(())
+        Ok(has_grown)
     }
 
-    fn footprint(&mut self, map: Symbol) -> Result<Footprint, Exhausted> {
-        let (mut areas, mut changed) = (BTreeSet::new(), BTreeSet::new());
+    /// The nodes at which the pointers that the loop moves stood on entry.
+    fn first_stops(&mut self) -> Result<BTreeSet<TermId>, Exhausted> {
+        let mut stops = BTreeSet::new();
         for sample in 1..self.lore.samples.len() {
             for member in self.present(sample) {
-                for write in self.writes(sample, member, map)?.iter() {
-                    let area =
-                        Area(write.area.0.iter().map(|part| part.filter(|&part| self.is_stable(part))).collect());
-                    let is_known = area.point().map_or(areas.contains(&area), |point| changed.contains(&point));
-                    if is_known || self.changes_nothing(sample, self.entry_map(member, map), write)? {
-                        continue;
+                let mut places: Vec<Place> = self.lore.variables.iter().map(|&it| Place::Variable(it)).collect();
+                if self.lore.maps.contains(&memory::POINTER_OBJECT) {
+                    let writes = self.writes(sample, member, memory::POINTER_OBJECT)?;
+                    let points = writes.iter().filter_map(|write| write.area.point());
+                    let points = points.filter(|point| point.iter().all(|&part| self.is_stable(part)));
+                    places.extend(points.map(|point| Place::Cell(memory::POINTER_OBJECT, point)));
+                }
+                for place in places.into_iter().filter(|place| place.content(self.map) == Content::Object) {
+                    let slot = (member, place);
+                    let first = self.value(0, &slot)?;
+                    if self.executor.terms.as_constant(first).is_none() && self.value(sample, &slot)? != first {
+                        stops.insert(first);
                     }
-                    match area.point() {
-                        Some(point) => changed.insert(point),
-                        None => areas.insert(area),
-                    };
                 }
             }
         }
-        let is_maximal = |area: &&Area| !areas.iter().any(|other| other != *area && other.includes(area));
-        let regions: Vec<Area> = areas.iter().filter(is_maximal).cloned().collect();
-        let mut suspects = changed.clone();
-        for member in self.present(0) {
-            let (primary, own, arity) = (self.entry_map(0, map), self.entry_map(member, map), self.arity(map));
-            let terms = &mut self.executor.terms;
-            let points = unshared_points(terms, primary, own, arity);
-            suspects.extend(points.into_iter().filter(|point| regions.iter().any(|area| area.may_hold(terms, point))));
+        Ok(stops)
+    }
+
+    /// Frees the parts of an address that change from lap to lap. The first laps have known addresses, so an object
+    /// also counts as changing if it is reached from a moving pointer, and an offset unless it is a number.
+    fn generalise(&mut self, area: &Area, cursors: &BTreeSet<TermId>) -> Area {
+        let mut area = Area(area.0.iter().map(|part| part.filter(|&part| self.is_stable(part))).collect());
+        let terms = &self.executor.terms;
+        area.0[0].take_if(|object| subterms(terms, &[*object]).iter().any(|part| cursors.contains(part)));
+        for offset in &mut area.0[1..] {
+            offset.take_if(|offset| terms.as_constant(*offset).is_none());
         }
-        let mut cells = Vec::new();
-        for point in suspects {
-            let is_outside = !regions.iter().any(|area| area.includes(&Area::at(&point)));
-            if (is_outside && changed.contains(&point)) || self.traces_differ(map, &point)? {
-                cells.push(point);
+        area
+    }
+
+    fn grow(
+        &mut self,
+        mut footprint: Footprint,
+        map: Symbol,
+        cursors: &BTreeSet<TermId>,
+    ) -> Result<Footprint, Exhausted> {
+        let members = self.present(0);
+        footprint.changed.retain(|(member, _)| members.contains(member));
+        footprint.differing.retain(|(member, _)| members.contains(member));
+        let mut suspects = BTreeSet::new();
+        for sample in 1..self.lore.samples.len() {
+            for member in self.present(sample) {
+                for write in self.writes(sample, member, map)?.iter() {
+                    suspects.extend(write.area.point().filter(|point| point.iter().all(|&part| self.is_stable(part))));
+                    let change = (member, self.generalise(&write.area, cursors));
+                    if !footprint.changed.contains(&change)
+                        && !self.changes_nothing(sample, self.entry_map(member, map), write)?
+                    {
+                        footprint.changed.insert(change);
+                    }
+                }
             }
         }
-        Ok(Footprint { regions, cells })
+        let areas: BTreeSet<&Area> = footprint.changed.iter().map(|(_, area)| area).collect();
+        let maximal = areas.iter().filter(|&area| !areas.iter().any(|other| other != area && other.includes(area)));
+        let (points, regions): (Vec<&Area>, Vec<&Area>) = maximal.partition(|area| area.point().is_some());
+        let mut cells: BTreeSet<Point> = points.into_iter().filter_map(Area::point).collect();
+        footprint.regions = regions.into_iter().cloned().collect();
+        for &member in &members {
+            let (primary, own, arity) = (self.entry_map(0, map), self.entry_map(member, map), self.arity(map));
+            suspects.extend(unshared_points(&mut self.executor.terms, primary, own, arity));
+        }
+        suspects.retain(|point| footprint.regions.iter().any(|area| area.may_hold(&mut self.executor.terms, point)));
+        for point in suspects {
+            if footprint.differing.iter().all(|(_, known)| *known != point) {
+                footprint.differing.extend(self.dissenter(map, &point)?.map(|member| (member, point)));
+            }
+        }
+        cells.extend(footprint.differing.iter().map(|(_, point)| point.clone()));
+        footprint.cells = cells.into_iter().collect();
+        Ok(footprint)
     }
 
     fn changes_nothing(&mut self, sample: usize, before: TermId, write: &Write) -> Result<bool, Exhausted> {
@@ -86,7 +132,8 @@ impl Site<'_, '_> {
         self.proves(sample, same)
     }
 
-    fn traces_differ(&mut self, map: Symbol, point: &[TermId]) -> Result<bool, Exhausted> {
+    /// A scapegoat that may differ from the primary at this cell in some sample.
+    fn dissenter(&mut self, map: Symbol, point: &[TermId]) -> Result<Option<Member>, Exhausted> {
         let place = Place::Cell(map, point.to_vec());
         for sample in 0..self.lore.samples.len() {
             for member in self.present(sample).into_iter().skip(1) {
@@ -94,11 +141,11 @@ impl Site<'_, '_> {
                     (self.value(sample, &(member, place.clone()))?, self.value(sample, &(0, place.clone()))?);
                 let same = self.executor.terms.equal(own, primary);
                 if !self.proves(sample, same)? {
-                    return Ok(true);
+                    return Ok(Some(member));
                 }
             }
         }
-        Ok(false)
+        Ok(None)
     }
 
     /// A trace's map in a herd, from the values of the regions and the cells.
@@ -147,114 +194,10 @@ impl Site<'_, '_> {
     }
 
     /// A formula on the map's arguments.
-    fn is_cell(&mut self, map: Symbol) -> TermId {
+    pub fn is_cell(&mut self, map: Symbol) -> TermId {
         let terms = &mut self.executor.terms;
         let cells = self.lore.footprints[&map].cells.iter().map(|point| Area::at(point).condition(terms));
         let cells: Vec<TermId> = cells.collect();
         terms.any(&cells)
-    }
-
-    /// What is known about the primary's map in the regions: facts of the form "a cell is as it was, or else…". Each
-    /// is tested on the writes alone, so that no query has a quantified goal.
-    pub fn region_facts(&mut self, map: Symbol, landmarks: &[TermId]) -> Result<Vec<TermId>, Exhausted> {
-        if self.lore.footprints[&map].regions.is_empty() {
-            return Ok(Vec::new());
-        }
-        let slot = (0, Place::Regions(map));
-        let (symbol, now, before) = (self.symbol(&slot), self.parameter(&slot), self.entry_map(0, map));
-        let mut written = Vec::new();
-        for sample in 1..self.lore.samples.len() {
-            for write in self.writes(sample, 0, map)?.iter() {
-                let is_listed =
-                    write.area.point().is_some_and(|point| self.lore.footprints[&map].cells.contains(&point));
-                if write.value != now && !is_listed {
-                    written.push((sample, write.clone()));
-                }
-            }
-        }
-        let kept = self.cells_accessed_before(map);
-        let mut excuses = self.excuses_for_change(map, landmarks, &written);
-        let is_cell = self.is_cell(map);
-        let terms = &mut self.executor.terms;
-        let unchanged = terms.equal(now, before);
-        let mut candidates: Vec<_> = excuses.drain(..).map(|excuse| (excuse, None)).collect();
-        for point in kept {
-            let here = Area::at(&point).condition(terms);
-            candidates.push((terms.not(here), Some(point)));
-        }
-        let mut facts = Vec::new();
-        'candidates: for (excuse, point) in candidates {
-            let fact = self.executor.terms.any(&[is_cell, unchanged, excuse]);
-            for (sample, write) in &written {
-                let terms = &mut self.executor.terms;
-                let at = (0..).zip(&write.area.0).map(|(index, part)| part.unwrap_or_else(|| terms.argument(index)));
-                let at: Vec<TermId> = at.collect();
-                // The value may mention the parameter too, as the map before the lap.
-                let marker = self.executor.fresh_symbol();
-                let terms = &mut self.executor.terms;
-                let marked = terms.symbol(marker);
-                let goal = terms.substitute(fact, &mut &[(symbol, marked)].into());
-                let goal = terms.instantiate(goal, &at);
-                let goal = terms.substitute(goal, &mut &[(marker, write.value)].into());
-                if !self.proves(*sample, goal)? {
-                    continue 'candidates;
-                }
-            }
-            facts.push(point.map_or(fact, |point| self.executor.terms.instantiate(fact, &point)));
-        }
-        Ok(facts)
-    }
-
-    /// Guesses about every cell that the loop changes, on its address and its new value.
-    fn excuses_for_change(&mut self, map: Symbol, landmarks: &[TermId], written: &[(usize, Write)]) -> Vec<TermId> {
-        let now = self.parameter(&(0, Place::Regions(map)));
-        let mut values: Vec<TermId> = written.iter().map(|(_, write)| write.value).collect();
-        values.retain(|&value| self.is_stable(value));
-        values.sort_unstable();
-        values.dedup();
-        let terms = &mut self.executor.terms;
-        let object = terms.argument(0);
-        let mut excuses = Vec::new();
-        if (1..=MOST_WRITTEN_VALUES).contains(&values.len()) {
-            let options: Vec<TermId> = values.into_iter().map(|value| terms.equal(now, value)).collect();
-            excuses.push(terms.any(&options));
-        }
-        if self.lore.footprints[&map].regions.iter().any(|area| area.0[0].is_none()) {
-            excuses.push(terms.less(TermId::ZERO, object));
-        }
-        if map == memory::POINTER_OBJECT {
-            for &landmark in landmarks {
-                excuses.extend([terms.less(landmark, now), terms.differ(landmark, now)]);
-            }
-        }
-        excuses
-    }
-
-    /// The cells in the regions that the primary wrote or read before the loop, latest first.
-    fn cells_accessed_before(&mut self, map: Symbol) -> Vec<Point> {
-        let (before, arity) = (self.entry_map(0, map), self.arity(map));
-        let terms = &mut self.executor.terms;
-        let mut points: Vec<Point> =
-            writes(terms, before, None, arity).iter().filter_map(|it| it.area.point()).collect();
-        let applied = |term: TermId| match terms.node(term) {
-            Node::Apply(symbol, point) if point.len() == arity => Some((*symbol, point.clone(), terms.arity(term) > 0)),
-            _ => None,
-        };
-        let layers = subterms(terms, &[before]).into_iter().filter_map(applied).filter(|&(_, _, is_open)| is_open);
-        let layers: Vec<Symbol> = layers.map(|(symbol, ..)| symbol).collect();
-        let entry = &self.lore.entry;
-        let mut roots = entry.path.facts[self.executor.program.init.len()..].to_vec();
-        roots.extend(entry.primary.values.values());
-        let reads = subterms(terms, &roots).into_iter().rev().filter_map(applied);
-        points.extend(
-            reads.filter(|(symbol, _, is_open)| !is_open && layers.contains(symbol)).map(|(_, point, _)| point),
-        );
-        let footprint = &self.lore.footprints[&map];
-        let mut seen: BTreeSet<Point> = footprint.cells.iter().cloned().collect();
-        points.retain(|point| {
-            footprint.regions.iter().any(|area| area.may_hold(terms, point)) && seen.insert(point.clone())
-        });
-        points.truncate(MOST_KEPT_CELLS);
-        points
     }
 }

@@ -3,10 +3,10 @@
 use super::sample::{Content, Place, Slot};
 use super::shape::{LAP, Slots};
 use super::site::Site;
-use super::syntax::{equations, rewrite, solve, unshared_points};
+use super::syntax::{equations, rewrite, solve, unshared_points, writes};
 use crate::budget::Exhausted;
 use crate::symbolic::subterms;
-use goatherd_format::{Node, TermId};
+use goatherd_format::{Node, Symbol, TermId};
 use goatherd_frontend::memory;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -37,9 +37,7 @@ impl Site<'_, '_> {
 
     pub fn guesses(&mut self, group: &[usize], slots: &Slots, landmarks: &[TermId]) -> Result<Vec<TermId>, Exhausted> {
         let mut guesses = Vec::new();
-        if group == [0] {
-            return Ok(guesses);
-        }
+
         for (slot, &term) in &slots.terms {
             let content = slot.1.content(self.map);
             let is_free = slots.free.contains(slot);
@@ -53,7 +51,7 @@ impl Site<'_, '_> {
             }
             match (is_free, content) {
                 (false, _) => {}
-                (true, Content::Object) => self.guess_object(slots, slot, landmarks, &mut guesses),
+                (true, Content::Object) => self.guess_object(slots, slot, landmarks, &mut guesses)?,
                 (true, _) => self.guess_number(group, slots, slot, &mut guesses)?,
             }
         }
@@ -66,22 +64,45 @@ impl Site<'_, '_> {
         Ok(guesses)
     }
 
-    fn guess_object(&mut self, slots: &Slots, slot: &Slot, landmarks: &[TermId], guesses: &mut Vec<TermId>) {
-        let (terms, object) = (&mut self.executor.terms, slots.terms[slot]);
-        guesses.extend([terms.differ(object, TermId::ZERO), terms.at_most(object, 0)]);
+    fn guess_object(
+        &mut self,
+        slots: &Slots,
+        slot: &Slot,
+        landmarks: &[TermId],
+        guesses: &mut Vec<TermId>,
+    ) -> Result<(), Exhausted> {
+        let (origin, object) = (self.value(0, slot)?, slots.terms[slot]);
+        let mut fixed = vec![origin];
+        let terms = &mut self.executor.terms;
+        if let Some(&pointers) = self.lore.entry.primary.values.get(&memory::POINTER_OBJECT) {
+            fixed.extend(writes(terms, pointers, None, 2).iter().map(|write| write.value));
+        }
+        fixed.retain(|&other| terms.as_constant(other).is_some_and(|number| number > 0));
+        let mut places: Vec<TermId> = fixed.into_iter().map(|other| terms.equal(object, other)).collect();
+        places.push(terms.at_most(object, 0));
+        let (is_token, is_no_input) = (terms.at_most(object, -memory::SPAN), terms.less_equal(TermId::ZERO, object));
+        guesses.extend([terms.at_most(object, 0), terms.any(&places), terms.not(is_token), is_no_input]);
+        guesses.push(terms.differ(object, TermId::ZERO));
         for &landmark in landmarks {
             guesses.extend([terms.less(landmark, object), terms.differ(landmark, object)]);
         }
-        let owner = terms.apply(memory::OWNER, &[object]);
-        let is_no_input = terms.less_equal(TermId::ZERO, object);
-        for origin in self.lore.samples[0].members[slot.0].iter().filter_map(|seen| match slot.1 {
-            Place::Variable(variable) => Some(seen.state.values[&variable]),
-            _ => None,
-        }) {
-            let origin = terms.apply(memory::OWNER, &[origin]);
-            let same = terms.equal(owner, origin);
+        let mut tags: Vec<(Symbol, TermId)> = Vec::new();
+        if self.outline.has_several_roots {
+            let kin = landmarks.iter().chain([&origin]).filter(|&&it| terms.as_constant(it).is_none());
+            tags.extend(
+                kin.copied()
+                    .collect::<Vec<_>>()
+                    .into_iter()
+                    .map(|it| (memory::OWNER, terms.apply(memory::OWNER, &[it]))),
+            );
+        }
+        tags.extend(self.outline.node_layouts.iter().map(|&layout| (memory::LAYOUT, terms.constant(layout as i128))));
+        for (map, tag) in tags {
+            let own = terms.apply(map, &[object]);
+            let same = terms.equal(own, tag);
             guesses.push(terms.any(&[is_no_input, same]));
         }
+        Ok(())
     }
 
     fn guess_number(

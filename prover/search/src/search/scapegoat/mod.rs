@@ -6,6 +6,7 @@ mod explore;
 mod fixpoint;
 mod follow;
 mod footprint;
+mod frames;
 mod guess;
 mod inputs;
 mod outline;

@@ -1,9 +1,10 @@
 //! What the search needs to know about the program before it runs any of it.
 
-use crate::symbolic::{Flow, subterms};
+use super::inputs::{leaves, target_of};
+use crate::symbolic::{Flow, subterms, symbols_of};
 use goatherd_format::{BlockId, Exit, Node, Operator, Program, Statement, Symbol, TermId, Terms};
-use goatherd_frontend::{BlockRole, Ending, Havoc, SourceMap};
-use std::collections::BTreeMap;
+use goatherd_frontend::{BlockRole, Ending, Form, Havoc, SourceMap, memory};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// How a loop uses up an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,6 +25,10 @@ pub struct Outline {
     descents: BTreeMap<Symbol, Descent>,
     /// Whether the harness draws values, so that a run on the same input can still be smaller.
     pub draws_values: bool,
+    /// The layouts that input pointers lead to, if `Init` has to tell them apart.
+    pub node_layouts: Vec<usize>,
+    /// Whether `Init` has several owners for input blocks.
+    pub has_several_roots: bool,
 }
 
 impl Outline {
@@ -38,7 +43,16 @@ impl Outline {
         let impossible = map.blocks.iter().map(|info| info.role == BlockRole::Stop(Ending::Impossible)).collect();
         let draws_values = map.variables.iter().any(|variable| matches!(variable.havoc, Some(Havoc::Nondet(_))));
         let descents = descents(program, &enclosing);
-        Outline { enclosing, doomed, impossible, anchors: anchors(program, map, terms), descents, draws_values }
+        let targets = map.layouts.iter().filter_map(|layout| match layout.form {
+            Form::Pointer(target) => target,
+            _ => None,
+        });
+        let tells_layouts = symbols_of(terms, &program.init).contains(&memory::LAYOUT);
+        let node_layouts = targets.filter(|_| tells_layouts).collect::<BTreeSet<_>>().into_iter().collect();
+        let roots = map.parameters.iter().flat_map(|parameter| leaves(map, parameter.layout));
+        let has_several_roots = roots.filter(|&leaf| target_of(map, leaf).is_some()).count() > 1;
+        let anchors = anchors(program, map, terms);
+        Outline { enclosing, doomed, impossible, anchors, descents, draws_values, node_layouts, has_several_roots }
     }
 
     pub fn enclosing(&self, block: BlockId) -> &[BlockId] {

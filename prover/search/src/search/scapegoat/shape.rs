@@ -5,6 +5,7 @@
 
 use super::sample::{Content, Member, Place, Slot};
 use super::site::Site;
+use super::syntax::strongest;
 use crate::budget::Exhausted;
 use crate::symbolic::State;
 use goatherd_format::{Substitution, TermId};
@@ -33,6 +34,11 @@ pub const LAP: Slot = (0, Place::Lap);
 impl Site<'_, '_> {
     /// `common` are the facts about regions, which hold in all herds.
     pub fn shape(&mut self, group: &[usize], common: &[TermId], landmarks: &[TermId]) -> Result<Shape, Exhausted> {
+        if group == [0] {
+            let seen = &self.lore.samples[0].members;
+            let traces = self.present(0).into_iter().filter_map(|it| Some((it, seen[it].as_ref()?.state.clone())));
+            return Ok(Shape { traces: traces.collect(), facts: Vec::new(), lap: TermId::ZERO, free: Vec::new() });
+        }
         let mut slots = Slots::default();
         self.fill(group, &mut slots, LAP)?;
         let mut traces = Vec::new();
@@ -54,7 +60,8 @@ impl Site<'_, '_> {
             }
             facts = kept;
         }
-        Ok(Shape { traces, facts: [common, &facts].concat(), lap: slots.terms[&LAP], free: slots.free })
+        let facts = [common, &strongest(&self.executor.terms, facts)].concat();
+        Ok(Shape { traces, facts, lap: slots.terms[&LAP], free: slots.free })
     }
 
     /// The values that the parameters have in a sample.
@@ -106,19 +113,18 @@ impl Site<'_, '_> {
         if self.is_stable(first) {
             candidates.push(first);
         }
-        let mut shifted = None;
-        if slot.0 > 0 {
-            let difference = self.difference(group[0], slot)?;
-            shifted = self.is_stable(difference).then(|| self.executor.terms.add(slots.terms[&partner], difference));
-            candidates.extend(shifted);
+        let difference = self.difference(group[0], slot)?;
+        if slot.0 > 0 && self.is_stable(difference) {
+            let shifted = self.executor.terms.add(slots.terms[&partner], difference);
+            candidates.push(shifted);
+            if let Content::Wrapping { least, modulus } = slot.1.content(self.map) {
+                candidates.push(self.wrap(shifted, slots.terms[&partner], least, modulus));
+            }
         }
         if *slot != LAP && slot.1.content(self.map) != Content::Object {
             candidates.extend(self.progression(group, slots, slot)?);
         }
         candidates.extend(self.copy_of_other(group, slots, slot)?);
-        if let (Some(shifted), Content::Wrapping { least, modulus }) = (shifted, slot.1.content(self.map)) {
-            candidates.push(self.wrap(shifted, slots.terms[&partner], least, modulus));
-        }
         'candidates: for candidate in candidates {
             for &sample in group {
                 let (values, value) = (self.instance(sample, &slots.free)?, self.value(sample, slot)?);

@@ -2,6 +2,7 @@
 
 use super::Tactic;
 use super::footprint::Footprint;
+use super::outline::Outline;
 use super::run::Run;
 use super::sample::{Content, Member, Place, Sample, Seen, Slot};
 use super::syntax::{Horizon, residue};
@@ -17,6 +18,7 @@ const MOST_DIFFERENCES: usize = 3;
 pub struct Site<'s, 'p> {
     pub executor: &'s mut Executor<'p>,
     pub map: &'s SourceMap,
+    pub outline: &'s Outline,
     pub tactic: Tactic,
     pub lore: &'s mut Lore,
 }

@@ -90,6 +90,19 @@ pub fn choices(terms: &mut Terms, term: TermId) -> Vec<TermId> {
     conditions
 }
 
+/// Leaves out the formulas that another plainly implies: a weaker bound, or a disjunction that has one as a case.
+pub fn strongest(terms: &Terms, formulas: Vec<TermId>) -> Vec<TermId> {
+    let is_tighter = |strong: TermId, weak: TermId| match (terms.node(strong), terms.node(weak)) {
+        (Node::AtMost(left, low), Node::AtMost(right, high)) => left == right && low <= high,
+        _ => strong == weak,
+    };
+    let implies = |strong: TermId, weak: TermId| match terms.node(weak) {
+        Node::Any(cases) => cases.iter().any(|&case| is_tighter(strong, case)),
+        _ => strong != weak && is_tighter(strong, weak),
+    };
+    formulas.iter().copied().filter(|&weak| !formulas.iter().any(|&strong| implies(strong, weak))).collect()
+}
+
 const SMALLEST_MODULUS: i128 = 1 << 8;
 
 /// A simple term that is congruent to this one: without wrapping, and with a constant part near 0.
