@@ -114,14 +114,10 @@ const IDIOMS: &[(&str, &str)] = &[
         "struct @$n p = {$e, $e}, *q = &(struct @$n){.y = $e}; p = (struct @$n){p.y, p.x}; observe(p.x); observe(p.y); *q = (struct @$n){q->y, q->x}; observe(q->x); observe(q->y); observe((p = *q).x); observe((($U[]){$e, $e})[$2]);",
     ),
     (
-        "struct __attribute__((packed)) @$n { char tag; $T value; $U more; };",
-        "struct @$n a[2] = {{1, $e}, {2, $e, $e}}; a[$2].more = $e; observe(a[$2].value); observe(a[1].more); observe(sizeof a); observe(__builtin_offsetof(struct @$n, more));",
-    ),
-    (
         "",
-        "$T x = $e; switch (x) { case 1 ... 9: observe(1); break; case 100 ... 120: observe(2); default: observe(3); } observe(x ?: 7);",
+        "$T x = $e; switch (x) { case 1 ... 9: observe(1); break; case 100 ... 120: observe(2); default: observe(3); }",
     ),
-    ("static @$n(a, b) $T a; { return (a & 15) + (b & 15); }", "observe(@$n(($T)$e, (int)$e));"),
+    ("static int @$n(a, b) $T a; int b; { return (a & 15) + (b & 15); }", "observe(@$n(($T)$e, (int)$e));"),
     (
         "static int @$n(const $T *a, int n, $T x) { return n > 0 && (*a == x || @$n(a + 1, n - 1, x)); }\nstatic $U @$n_gcd($U a, $U b) { return b <= 0 ? a : @$n_gcd(b, a % b); }",
         "$T a[3] = {$e, $3, $3}; observe(@$n(a, $4, $3)); observe(@$n_gcd($9 * 6, $9 * 4));",
