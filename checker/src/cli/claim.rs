@@ -50,7 +50,9 @@ impl Claim {
 
     /// The lines that set this claim apart from others.
     fn particulars(&self) -> impl Iterator<Item = (&'static str, String)> {
-        let flags = [Self::option_words(&self.options), self.flags.clone()].concat().join(" ");
+        // In quotes, the value of a macro cannot pass for another flag.
+        let quote = |word: &String| if word.contains(char::is_whitespace) { format!("{word:?}") } else { word.clone() };
+        let flags = [Self::option_words(&self.options), self.flags.iter().map(quote).collect()].concat().join(" ");
         [("flags", flags), ("models", self.models.join(", "))].into_iter().filter(|(_, text)| !text.is_empty())
     }
 
@@ -71,7 +73,9 @@ impl Claim {
 
 impl fmt::Display for Claim {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let left_out = self.leaves_out().into_iter().map(|text| ("leaves out", text.to_owned()));
+        let left_out = std::iter::once("leaves out")
+            .chain(std::iter::repeat(""))
+            .zip(self.leaves_out().into_iter().map(String::from));
         let mut lines = [("claim", self.statement())].into_iter().chain(self.particulars()).chain(left_out);
         lines.try_for_each(|(name, text)| writeln!(out, "  {name:<12} {}", printable(&text)))
     }

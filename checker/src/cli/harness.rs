@@ -143,7 +143,7 @@ impl fmt::Display for Fault {
             Fault::Refused(refusal) => refusal.fmt(out),
             Fault::Missing(error) => write!(out, "cannot read the certificate: {error}"),
             Fault::OtherOptions(options) => match Claim::option_words(options).join(" ").as_str() {
-                "" => write!(out, "the certificate was made without --entry, --overflow and --malloc-never-fails"),
+                "" => write!(out, "the certificate was made with the default options"),
                 words => write!(out, "the certificate was made with other options: {words}"),
             },
             Fault::OtherSource => write!(out, "the certificate is not about the source inside it"),

@@ -45,7 +45,8 @@ pub fn command() -> Command {
                 .long("format")
                 .value_name("FORMAT")
                 .value_parser(["text", "json"])
-                .help("[default: text]"),
+                .help("The form of the report")
+                .default_value("text"),
         )
         .arg(Arg::new("shard").long("shard").value_name("K/N").value_parser(Shard::parse).help(Shard::HELP))
         .args(Flags::arguments())

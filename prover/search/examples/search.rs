@@ -2,10 +2,10 @@
 //!
 //! usage: search [--summaries | --scapegoats] [-v | -vv] [--timeout=SECONDS] [--work=MILLIONS] CASE...
 
-use goatherd_search::proof::seal;
-use goatherd_search::search::{Settings, search};
 use goatherd_format::Dialect;
 use goatherd_frontend::{Macro, Options, Preprocessor, lower};
+use goatherd_search::proof::seal;
+use goatherd_search::search::{Settings, search};
 use std::error::Error;
 use std::path::Path;
 use std::time::{Duration, Instant};

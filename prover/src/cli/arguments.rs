@@ -78,6 +78,9 @@ pub struct Prove {
     /// For the project's own tests and benchmark; not stable.
     #[arg(long, hide = true, value_enum, value_delimiter = ',')]
     pub internal_without: Vec<Stage>,
+    /// Likewise. A limit on the search that is the same on every machine.
+    #[arg(long, hide = true)]
+    pub internal_work: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

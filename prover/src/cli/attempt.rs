@@ -2,24 +2,26 @@
 
 use super::arguments::Stage;
 use crate::proof::seal;
-use crate::report::{CertificateFile, Explainer, Outcome, Verdict, explain};
-use crate::search::{Found, GaveUp, Settings, search};
+use crate::report::{CertificateFile, Diagnostic, Explainer, Outcome, Verdict, explain};
+use crate::search::{Found, GaveUp, Settings, StopReason, search};
 use crate::witness::{Counterexample, Hunt};
 use goatherd_checker::cli::{Flags, Harness, Job, read_certificate};
 use goatherd_format::{Certificate, Dialect};
 use goatherd_frontend::{Lowered, Refusal};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
 pub const STACK_BYTES: usize = 256 << 20;
 /// The stages watch the clock themselves. One that is this late is left behind.
 const GRACE: Duration = Duration::from_millis(750);
-/// Most proofs take less than this. After it, given several threads, the long hunt for a counterexample joins in.
+/// Most proofs take less than this. After it, the hunt for a counterexample joins in.
 const HEAD_START: Duration = Duration::from_secs(1);
-/// On one thread, the hunt gets the last fifth of the time instead, up to this much.
+/// On one thread, the hunt soon pauses until the last fifth of the time, or until this much is left.
 const LONGEST_RESERVE: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Debug)]
@@ -31,6 +33,7 @@ pub struct Request {
     pub deny_vacuous: bool,
     pub wants_reproducer: bool,
     pub without: Vec<Stage>,
+    pub work: u64,
 }
 
 impl Request {
@@ -60,16 +63,21 @@ pub fn supervise(job: &Job, request: &Request) -> Attempt {
     let start = Instant::now();
     let (sender, receiver) = mpsc::channel();
     let (own_job, own_request) = (job.clone(), request.clone());
-    detach(move || drop(sender.send(attempt(&own_job, &own_request, start + own_request.timeout))));
-    let plain = |verdict, diagnostic| Outcome::new(job.source.display().to_string(), verdict, vec![diagnostic]).into();
-    let mut attempt = match receiver.recv_timeout(request.timeout + GRACE) {
-        Ok(Ok(attempt)) => attempt,
-        Ok(Err(refusal)) => plain(Verdict::Refused, explain::refusal(&refusal, &job.source, &request.flags)),
-        Err(RecvTimeoutError::Timeout) => plain(Verdict::Unknown, explain::timeout(request.timeout)),
-        Err(RecvTimeoutError::Disconnected) => plain(Verdict::Unknown, explain::bug("the prover crashed")),
-    };
+    detach(move || {
+        let (job, request) = (&own_job, &own_request);
+        let refuse = |refusal| ended(job, Verdict::Refused, explain::refusal(&refusal, &job.source, &request.flags));
+        drop(sender.send(attempt(job, request, start + request.timeout).unwrap_or_else(refuse)));
+    });
+    let mut attempt = receiver.recv_timeout(request.timeout + GRACE).unwrap_or_else(|error| match error {
+        RecvTimeoutError::Timeout => ended(job, Verdict::Unknown, explain::timeout(request.timeout)),
+        RecvTimeoutError::Disconnected => ended(job, Verdict::Unknown, explain::bug("the prover crashed")),
+    });
     attempt.outcome.seconds = start.elapsed().as_millis() as f64 / 1000.0;
     attempt
+}
+
+fn ended(job: &Job, verdict: Verdict, diagnostic: Diagnostic) -> Attempt {
+    Outcome::new(job.source.display().to_string(), verdict, vec![diagnostic]).into()
 }
 
 /// If the thread cannot start, the channels that it holds close, which reads as a crash.
@@ -119,7 +127,7 @@ fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, R
     attempt.inputs = harness.source.files().to_vec();
     let outcome = &mut attempt.outcome;
     outcome.claim = Some(harness.claim(&programs.plain));
-    let explainer = |dialect| Explainer::new(&job.source, &harness, &programs.of(dialect).map);
+    let explainer = |dialect| Explainer::new(&job.source, &harness, programs.of(dialect));
     match finding {
         Finding::Proof { certificate, reused } => {
             if let Some(vacuity) = hunt.as_mut().map(|hunt| hunt.vacuity(deadline)) {
@@ -159,45 +167,68 @@ fn still_valid(job: &Job, request: &Request, harness: &Harness) -> Option<Certif
 }
 
 /// Runs the search for a proof and the long hunt for a counterexample. At most one of them can succeed, so the verdict
-/// does not depend on which is faster. The other is left to run out, on threads that no other harness is waiting for.
+/// does not depend on which is faster.
 fn race(harness: &Harness, programs: &Arc<Programs>, request: &Request, deadline: Instant) -> Finding {
-    let hunts = request.has(Stage::Runs);
-    let reserve =
-        if hunts && request.threads == 1 { (request.timeout / 5).min(LONGEST_RESERVE) } else { Duration::ZERO };
+    let takes_turns = request.has(Stage::Runs) && request.threads == 1;
+    let reserve = if takes_turns { (request.timeout / 5).min(LONGEST_RESERVE) } else { Duration::ZERO };
+    let cancelled = Arc::new(AtomicBool::new(false));
     let settings = Settings {
+        deadline: deadline - reserve,
+        cancelled: cancelled.clone(),
+        work: request.work,
         jobs: request.threads,
         scapegoats: request.has(Stage::Scapegoats),
         summaries: request.has(Stage::Summaries),
-        ..Settings::until(deadline - reserve)
     };
-    let head_start = if request.threads == 1 { request.timeout - reserve } else { HEAD_START.min(request.timeout / 2) };
-    let (sender, receiver) = mpsc::channel();
-    let (own_sender, own_programs, own_harness) = (sender.clone(), programs.clone(), harness.clone());
+    let (findings, receiver) = mpsc::channel();
+    // The search sends word if it has a proof, and otherwise just hangs up.
+    let (proved, news_of_search) = mpsc::channel();
+    if request.has(Stage::Runs) {
+        let first_turn = Instant::now() + HEAD_START.min(request.timeout / 2);
+        let second_turn = if takes_turns { settings.deadline } else { first_turn };
+        let (findings, programs) = (findings.clone(), programs.clone());
+        detach(move || {
+            let found = hunt_in_turns(&programs.plain, &news_of_search, [first_turn, second_turn], deadline);
+            drop(found.map(|counterexample| findings.send(Finding::Failure(Box::new(counterexample)))));
+        });
+    }
+    let (harness, programs) = (harness.clone(), programs.clone());
     detach(move || {
-        let found = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-            let found = search(&own_programs.plain, &own_programs.elastic, &settings);
-            found.map_or_else(Finding::GaveUp, |found| confirm(&own_harness, &own_programs, &found))
+        let finding = catch_unwind(AssertUnwindSafe(|| {
+            let found = search(&programs.plain, &programs.elastic, &settings);
+            found.map_or_else(Finding::GaveUp, |found| confirm(&harness, &programs, &found))
         }));
-        drop(own_sender.send(found.unwrap_or_else(|_| Finding::Bug("the search crashed".into()))));
+        if matches!(finding, Ok(Finding::Proof { .. })) {
+            let _ = proved.send(());
+        }
+        drop(findings.send(finding.unwrap_or_else(|_| Finding::Bug("the search crashed".into()))));
     });
 
-    let mut best = receiver.recv_timeout(head_start).ok();
-    if let Some(proof) = best.take_if(|finding| matches!(finding, Finding::Proof { .. })) {
-        return proof;
-    }
-    let own_programs = programs.clone();
-    detach(move || {
-        if let Some(counterexample) = hunts.then(|| Hunt::new(&own_programs.plain).thorough(deadline)).flatten() {
-            drop(sender.send(Finding::Failure(Box::new(counterexample))));
-        }
-    });
-    while let Ok(finding) = receiver.recv_timeout((deadline + GRACE / 2).saturating_duration_since(Instant::now())) {
-        match finding {
-            Finding::Proof { .. } | Finding::Failure(_) => return finding,
-            Finding::GaveUp(_) | Finding::Bug(_) => best = Some(finding),
+    let mut best = Finding::GaveUp(GaveUp { reason: StopReason::Timeout, stuck: None });
+    while let Ok(finding) = receiver.recv_timeout(time_until(deadline + GRACE / 2)) {
+        best = finding;
+        if matches!(best, Finding::Proof { .. } | Finding::Failure(_)) {
+            break;
         }
     }
-    best.unwrap_or(Finding::GaveUp(GaveUp { reason: crate::search::StopReason::Timeout, stuck: None }))
+    cancelled.store(true, Ordering::Relaxed);
+    best
+}
+
+/// A moderate hunt and a thorough one. Each starts at its turn, or as soon as the search has given up.
+fn hunt_in_turns(
+    plain: &Lowered,
+    proved: &Receiver<()>,
+    turns: [Instant; 2],
+    deadline: Instant,
+) -> Option<Counterexample> {
+    let is_needed = |turn| proved.recv_timeout(time_until(turn)).is_err();
+    let mut hunt = is_needed(turns[0]).then(|| Hunt::new(plain))?;
+    hunt.moderate(deadline).or_else(|| is_needed(turns[1]).then(|| hunt.thorough(deadline))?)
+}
+
+fn time_until(instant: Instant) -> Duration {
+    instant.saturating_duration_since(Instant::now())
 }
 
 /// Has the kernel check the very bytes that will be written, against the source that they carry.

@@ -33,6 +33,7 @@ pub fn run(arguments: &Prove, flags: Flags) -> Result<u8, String> {
         deny_vacuous: arguments.deny_vacuous,
         wants_reproducer: arguments.reproducer.is_some(),
         without: arguments.internal_without.clone(),
+        work: arguments.internal_work.unwrap_or(u64::MAX),
     };
     let (outcomes, rules) = attempt_all(arguments, &selection, &request, workers)?;
     let orphans = selection.orphans.iter().map(|path| path.display().to_string()).collect();
@@ -158,7 +159,12 @@ fn write_files(arguments: &Prove, job: &Job, attempt: &mut Attempt) -> Result<()
     if let (Some(path), Some(program)) = (&arguments.reproducer, reproducer) {
         write_atomically(path, program.as_bytes())?;
         run.reproducer = Some(path.display().to_string());
-        diagnostic.help.push(format!("to see it fail: cc -g -fsanitize=address {} && ./a.out", shell_path(path)));
+        // Its opening comment has the sanitizers that this failure needs, and any doubts.
+        let mut comment = program.lines().map_while(|line| line.strip_prefix("// "));
+        let command = comment.find_map(|line| line.strip_prefix("Build and run: "));
+        let command = command.map(|command| command.replace("THIS_FILE.c", &shell_path(path)));
+        diagnostic.help.extend(command.map(|command| format!("to see it fail: {command}")));
+        diagnostic.notes.extend(comment.map(str::to_lowercase));
     } else {
         diagnostic.help.push("`--reproducer FILE.c` writes this run as a program for your debugger".into());
     }

@@ -33,8 +33,9 @@ struct Reading {
 }
 
 const LEGEND: &str = "\
-A herd is the primary run beside its scapegoats, which are runs on smaller inputs. x' is x in the first scapegoat, x@0 is
-the primary's x at the entry, and t1 is some value. A pointer is an object and a byte offset. `laps` measures a run.";
+A herd is the primary run beside any scapegoats, which are smaller runs. x' is x in the first scapegoat, x@0 is the
+primary's x at the entry, t1 is some value, and `laps` is the size of a run. A pointer is an object and a byte offset,
+and memory is maps such as int32(object, offset).";
 
 pub fn render(path: &Path, view: View) -> Result<String, String> {
     let failed = |fault: Fault| format!("{} is {}: {fault}; {}", path.display(), fault.verdict(), fault.help());

@@ -40,7 +40,7 @@ pub fn variable_names(map: &SourceMap, used: &BTreeSet<Symbol>) -> Vec<String> {
 /// Writes the terms of one herd.
 pub struct Printer<'a> {
     terms: &'a Terms,
-    variables: &'a [String],
+    pub variables: &'a [String],
     parameters: RefCell<BTreeMap<Symbol, String>>,
     unnamed: Cell<usize>,
     nodes_left: Cell<usize>,

@@ -36,8 +36,8 @@ impl Card {
 struct Writer<'a> {
     lowered: &'a Lowered,
     terms: &'a Terms,
-    variables: Vec<String>,
-    /// The ways in which scapegoats come about, in the order in which they are lettered.
+
+    /// The ways in which scapegoats come about.
     kinds: Vec<Origin>,
     /// For each card and trace, the kinds that it may be of.
     ancestry: BTreeMap<(usize, usize), BTreeSet<Origin>>,
@@ -55,10 +55,8 @@ pub fn cards(lowered: &Lowered, terms: &mut Terms, proof: &Proof) -> Vec<Card> {
             _ => {}
         }
     }
-    let traces = proof.herds.iter().flat_map(|(herd, _)| &herd.traces);
-    let used = traces.flat_map(|trace| &trace.values).map(|&(variable, _)| variable).collect();
-    let variables = variable_names(&lowered.map, &used);
-    let writer = Writer { lowered, terms, variables, kinds, ancestry: ancestry(&stories) };
+
+    let writer = Writer { lowered, terms, kinds, ancestry: ancestry(&stories) };
     (0..stories.len()).map(|index| writer.card(index, derivations[index].0, &stories[index])).collect()
 }
 
@@ -87,8 +85,10 @@ fn ancestry(stories: &[Vec<Event>]) -> BTreeMap<(usize, usize), BTreeSet<Origin>
 
 impl Writer<'_> {
     fn card(&self, index: usize, herd: Option<&Herd>, story: &[Event]) -> Card {
-        let printer = Printer::new(self.terms, &self.variables, herd);
         let traces = herd.map_or(&[][..], |herd| &herd.traces);
+        let used = traces.iter().flat_map(|trace| &trace.values).map(|&(variable, _)| variable).collect();
+        let variables = variable_names(&self.lowered.map, &used);
+        let printer = Printer::new(self.terms, &variables, herd);
         let mut sections = Vec::new();
         for (number, trace) in traces.iter().enumerate() {
             let mut title = "primary".to_owned();
@@ -137,7 +137,7 @@ impl Writer<'_> {
         let (mut lines, mut same) = (Vec::new(), Vec::new());
         for &(variable, value) in &trace.values {
             let (name, arity) =
-                (&self.variables[variable.0 as usize], self.lowered.program.arities[variable.0 as usize]);
+                (&printer.variables[variable.0 as usize], self.lowered.program.arities[variable.0 as usize]);
             let is_same = match number {
                 0 => bare_symbol(self.terms, value) == Some(variable),
                 _ => primary.values.contains(&(variable, value)),
@@ -162,7 +162,7 @@ impl Writer<'_> {
             let lines =
                 changes.iter().filter(|&&(variable, _)| !is_ghost(variable)).filter_map(|&(variable, value)| {
                     let index = variable.0 as usize;
-                    printer.equation(&primed(&self.variables[index], 1), self.lowered.program.arities[index], value)
+                    printer.equation(&primed(&printer.variables[index], 1), self.lowered.program.arities[index], value)
                 });
             Section { title: format!("starts a scapegoat {}", self.difference(kind)), lines: lines.collect() }
         };
@@ -188,9 +188,11 @@ impl Writer<'_> {
                 }
                 Event::Stop(block) => match self.role(*block) {
                     BlockRole::Stop(Ending::Returned) => "the entry returns".into(),
-                    BlockRole::Stop(Ending::Overflow) => format!("at {}, an overflow ends the run", self.place(*block)),
+                    BlockRole::Stop(Ending::Overflow) => {
+                        format!("at {}, an overflow may end the run", self.place(*block))
+                    }
                     BlockRole::Stop(Ending::Impossible) => continue,
-                    _ => format!("at {}, the run is discarded", self.place(*block)),
+                    _ => format!("at {}, the run may be discarded", self.place(*block)),
                 },
                 Event::Absurd(block) => match self.failure(*block) {
                     Some(what) => format!("at {}, rules out that {what}", self.place(*block)),
@@ -268,7 +270,7 @@ impl Writer<'_> {
     }
 
     fn place(&self, block: BlockId) -> Place {
-        (&self.lowered.map.blocks[block.0 as usize].position).into()
+        Place::of_block(&self.lowered.map, block)
     }
 
     fn role(&self, block: BlockId) -> &BlockRole {

@@ -2,7 +2,7 @@
 
 use super::outline::Card;
 use super::{LEGEND, Reading, graph};
-use crate::report::{Place, escape_markup, line_marker};
+use crate::report::{Place, escape_markup};
 use std::collections::BTreeMap;
 
 const STYLE: &str = include_str!("page.css");
@@ -61,7 +61,7 @@ fn listing(source: &str) -> (String, BTreeMap<Place, usize>) {
     let (mut html, mut rows) = (String::new(), BTreeMap::new());
     let (mut here, mut shown_file) = (Place { file: String::new(), line: 1 }, String::new());
     for line in source.lines() {
-        if let Some((place, _)) = line_marker(line) {
+        if let Some((place, _)) = Place::from_marker(line) {
             here = place;
             continue;
         }

@@ -1,21 +1,10 @@
 //! A message about a place in the source, and its rendering in the style of rustc.
 
+use super::Place;
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 use goatherd_checker::cli::printable;
 use serde::Serialize;
 use std::ops::Range;
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct Place {
-    pub file: String,
-    pub line: u32,
-}
-
-impl std::fmt::Display for Place {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "{}:{}", self.file, self.line)
-    }
-}
 
 /// A place with what there is to say about it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

@@ -2,11 +2,12 @@
 
 use super::origins::Origins;
 use super::{Code, Diagnostic, FailingRun, Input, Place, Severity, Step, counted};
+use crate::interpreter::BadAccess;
 use crate::search::{GaveUp, StopReason};
 use crate::witness::{Counterexample, Vacuity};
 use goatherd_checker::cli::{Flags, Harness};
-use goatherd_format::BlockId;
-use goatherd_frontend::{BlockRole, Failure, Position, Refusal, SourceMap};
+use goatherd_format::{BlockId, Node, Operator, TermId, Terms};
+use goatherd_frontend::{BlockRole, Failure, Lowered, Refusal, SourceMap};
 use std::cell::OnceCell;
 use std::path::Path;
 use std::time::Duration;
@@ -15,11 +16,20 @@ use std::time::Duration;
 const LONGEST_PATH: usize = 40;
 const LINE_WIDTH: usize = 100;
 
-impl From<&Position> for Place {
-    fn from(position: &Position) -> Self {
-        Place { file: position.file.to_string(), line: position.line }
-    }
-}
+/// What to do about a refusal whose message has these words. The front end is trusted, and so spared this.
+const ADVICE: [(&str, &str); 7] = [
+    ("cannot read", "name a harness, which is a .c or .i file, or a folder of them"),
+    (".h: No such", MISSING_INCLUDE),
+    (".c: No such", MISSING_INCLUDE),
+    ("no function named", "a harness defines `test`, whose parameters are the inputs; `--entry NAME` picks another"),
+    ("has no definition", "#include the .c file that defines it, or write a stand-in with `__VERIFIER_nondet_int()`"),
+    ("not supported", "only what the entry can reach matters: give the harness its own stand-in for this code"),
+    ("limit", "prove a smaller part of the code, with stand-ins for the rest"),
+];
+const MISSING_INCLUDE: &str =
+    "add its folder with -I; `goatherd import-flags` takes such flags from compile_commands.json";
+const GENERAL_ADVICE: &str =
+    "if `cc -fsyntax-only` accepts the file, write this line in plainer C, or keep the entry from reaching it";
 
 pub fn refusal(refusal: &Refusal, path: &Path, command_line: &Flags) -> Diagnostic {
     let mut lines = refusal.message.lines();
@@ -29,19 +39,21 @@ pub fn refusal(refusal: &Refusal, path: &Path, command_line: &Flags) -> Diagnost
     let flags = Harness::flags(path, command_line);
     if let Some(position) = &refusal.position {
         diagnostic = diagnostic.label(position.into(), "");
-        if let Ok(flags) = &flags {
-            diagnostic = Origins::of(path, flags).annotate(diagnostic);
-        }
+        let Ok(flags) = &flags else {
+            return diagnostic.help("a harness can set -I, -D, -U, --entry, --overflow and --malloc-never-fails");
+        };
+        diagnostic = Origins::of(path, flags).annotate(diagnostic);
     }
-    let Ok(flags) = flags else {
-        let known = "a harness can set -I, -D, -U, --entry, --overflow and --malloc-never-fails";
-        return if refusal.position.is_some() { diagnostic.help(known) } else { diagnostic };
-    };
-    let parts = flags.includes.iter().flat_map(|folder| folder.iter());
-    if let Some(variable) = parts.filter_map(|part| part.to_str()?.strip_prefix('$')).next() {
-        return diagnostic
-            .help(format!("a -I flag of the harness needs the environment variable {variable}, which is not set"));
+    let includes = flags.map(|flags| flags.includes).unwrap_or_default();
+    if let Some(variable) = includes.iter().flatten().find_map(|part| part.to_str()?.strip_prefix('$')) {
+        diagnostic =
+            diagnostic.note(format!("a -I flag starts at the environment variable {variable}, which is not set"));
     }
+    let known =
+        ADVICE.iter().find(|(symptom, _)| refusal.message.contains(symptom) && !refusal.message.starts_with("syntax"));
+    diagnostic.help.extend(
+        known.map(|&(_, advice)| advice).or(refusal.position.as_ref().and(Some(GENERAL_ADVICE))).map(String::from),
+    );
     diagnostic
 }
 
@@ -65,12 +77,13 @@ pub struct Explainer<'a> {
     path: &'a Path,
     harness: &'a Harness,
     map: &'a SourceMap,
+    terms: &'a Terms,
     origins: OnceCell<Origins>,
 }
 
 impl<'a> Explainer<'a> {
-    pub fn new(path: &'a Path, harness: &'a Harness, map: &'a SourceMap) -> Self {
-        Explainer { path, harness, map, origins: OnceCell::new() }
+    pub fn new(path: &'a Path, harness: &'a Harness, lowered: &'a Lowered) -> Self {
+        Explainer { path, harness, map: &lowered.map, terms: &lowered.program.terms, origins: OnceCell::new() }
     }
 
     pub fn counterexample(&self, found: &Counterexample) -> (Diagnostic, FailingRun) {
@@ -83,15 +96,14 @@ impl<'a> Explainer<'a> {
         let path: Vec<Step> =
             found.path.iter().map(|step| Step { place: self.place(step.block), times: step.times }).collect();
 
-        let diagnostic =
-            Diagnostic::error(Code::Counterexample, self.failure(found.failure).map_or("a check fails", happening));
+        let diagnostic = Diagnostic::error(Code::Counterexample, self.headline(found));
         let mut diagnostic = self.at(diagnostic, found.failure, "fails here");
         let given = inputs.iter().map(|input| format!("\n  {} = {}", input.name, input.value));
         let chosen = choices.iter().map(|choice| format!("\n  at {}, {}", self.brief(&choice.place), choice.text));
         let setting: String = given.chain(chosen).collect();
         diagnostic.notes.extend((!setting.is_empty()).then(|| format!("in this run:{setting}")));
         diagnostic.notes.extend((!path.is_empty()).then(|| self.path_note(&path)));
-        if choices.iter().any(|choice| choice.text.ends_with("returns NULL")) {
+        if choices.iter().any(|choice| choice.text.starts_with("the allocation")) {
             diagnostic =
                 diagnostic.help("check for NULL, or leave such runs out of the claim with `--malloc-never-fails`");
         } else if !setting.is_empty() {
@@ -101,12 +113,27 @@ impl<'a> Explainer<'a> {
         (diagnostic, FailingRun { inputs, choices, path, reproducer: None })
     }
 
-    /// Such as `lines 20, 8 (3 times), list.h:12, 9`.
+    fn headline(&self, found: &Counterexample) -> String {
+        let (Some(&Failure::Access { write, .. }), Some(access)) = (self.failure(found.failure), &found.access) else {
+            return self.failure(found.failure).map_or("a check fails", happening).into();
+        };
+        let (noun, preposition) = if write { ("a write", "to") } else { ("a read", "of") };
+        match access {
+            BadAccess::Null => format!("{noun} through NULL"),
+            BadAccess::Invalid => format!("{noun} through a pointer that is uninitialised or opaque"),
+            BadAccess::Dead => format!("{noun} {preposition} a freed block or a local that has ended"),
+            BadAccess::ReadOnly => format!("{noun} {preposition} a constant or a string literal"),
+            BadAccess::OutOfBounds { size: 1 } => format!("{noun} outside an object of 1 byte"),
+            BadAccess::OutOfBounds { size } => format!("{noun} outside an object of {size} bytes"),
+        }
+    }
+
+    /// Such as `20, 8 (3 times), list.h:12, 9`.
     fn path_note(&self, path: &[Step]) -> String {
         let skipped = path.len().saturating_sub(LONGEST_PATH);
         let mut lines = vec![format!("the path, by line:{}", if skipped > 0 { " ...," } else { "" })];
         for Step { place, times } in &path[skipped..] {
-            let name = if Path::new(&place.file) == self.path { place.line.to_string() } else { self.brief(place) };
+            let name = if place.is_in(self.path) { place.line.to_string() } else { self.brief(place) };
             let step = if *times > 1 { format!(" {name} ({times} times),") } else { format!(" {name},") };
             match lines.last_mut() {
                 Some(line) if line.len() + step.len() <= LINE_WIDTH => *line += &step,
@@ -134,9 +161,20 @@ impl<'a> Explainer<'a> {
             }
             None => diagnostic = diagnostic.label(self.entry(), "the search did not narrow it down to one check"),
         }
-        diagnostic = diagnostic.note("no failing input was found either, so the code may well be right");
+        diagnostic = diagnostic.note("no failing input was found either");
         diagnostic.help.extend((gave_up.reason == StopReason::Timeout).then(|| more_time(limit)));
+        if self.is_nonlinear() {
+            diagnostic = diagnostic
+                .note("the code multiplies, divides or masks two unknowns, which the prover barely reasons about");
+        }
         diagnostic.help(hint(failure))
+    }
+
+    fn is_nonlinear(&self) -> bool {
+        (0..self.terms.count() as u32).any(|id| match *self.terms.node(TermId(id)) {
+            Node::Operation(Operator::Divide, _, divisor) => self.terms.as_constant(divisor).is_none(),
+            ref node => matches!(node, Node::Operation(..)),
+        })
     }
 
     pub fn vacuity(&self, vacuity: &Vacuity, deny: bool) -> Vec<Diagnostic> {
@@ -178,7 +216,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn place(&self, block: BlockId) -> Place {
-        (&self.map.blocks[block.0 as usize].position).into()
+        Place::of_block(self.map, block)
     }
 
     fn entry(&self) -> Place {
@@ -186,8 +224,7 @@ impl<'a> Explainer<'a> {
     }
 
     fn brief(&self, place: &Place) -> String {
-        let file = Path::new(&place.file);
-        match file.file_name().filter(|_| file != self.path) {
+        match Path::new(&place.file).file_name().filter(|_| !place.is_in(self.path)) {
             Some(name) => format!("{}:{}", name.display(), place.line),
             None => format!("line {}", place.line),
         }
@@ -244,7 +281,7 @@ fn hint(failure: Option<&Failure>) -> &'static str {
     match failure {
         Some(Failure::Unsupported(_)) => "access each object through the type that it was made with, or as bytes",
         Some(Failure::SignedOverflow | Failure::DivisionOverflow | Failure::Shift | Failure::DivisionByZero) => {
-            "bound the operands with `__VERIFIER_assume`; products and bit operations of unknowns are only partly understood"
+            "bound the operands with `__VERIFIER_assume`"
         }
         Some(Failure::Assertion) => {
             "assert one property per harness, and state it with a loop that walks the data in the same order as the code"

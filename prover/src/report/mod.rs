@@ -5,12 +5,13 @@ mod diagnostic;
 pub mod explain;
 pub mod junit;
 mod origins;
+mod place;
 pub mod sarif;
 pub mod text;
 
-pub use diagnostic::{Code, Diagnostic, Label, Place, Severity, read_source};
+pub use diagnostic::{Code, Diagnostic, Label, Severity, read_source};
 pub use explain::Explainer;
-pub use origins::line_marker;
+pub use place::Place;
 
 use goatherd_checker::cli::{Claim, SCHEMA};
 use serde::{Serialize, Serializer};

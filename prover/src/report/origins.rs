@@ -58,7 +58,7 @@ impl Origins {
     fn context(&self, wanted: &Place) -> Option<Context<'_>> {
         let (mut context, mut here) = (Context::default(), Place { file: String::new(), line: 0 });
         for line in self.0.lines() {
-            if let Some((next, flags)) = line_marker(line) {
+            if let Some((next, flags)) = Place::from_marker(line) {
                 match flags.first() {
                     Some(&"1") if context.expansion.is_empty() => context.includes.push(here),
                     Some(&"2") if context.expansion.is_empty() => drop(context.includes.pop()),
@@ -83,12 +83,4 @@ impl Origins {
         }
         (!context.expansion.is_empty()).then_some(context)
     }
-}
-
-/// Reads `# 12 "file" 1 3`: the place of the next line, and the flags.
-pub fn line_marker(line: &str) -> Option<(Place, Vec<&str>)> {
-    let (number, rest) = line.strip_prefix("# ")?.split_once(" \"")?;
-    let (file, flags) = rest.rsplit_once('"')?;
-    let file = file.replace("\\\"", "\"").replace("\\\\", "\\");
-    Some((Place { file, line: number.parse().ok()? }, flags.split_whitespace().collect()))
 }

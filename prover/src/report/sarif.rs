@@ -49,7 +49,7 @@ pub fn render(report: &Report) -> String {
 
 /// A diagnostic without a place applies to the whole of `file`.
 fn result(diagnostic: &Diagnostic, file: &str) -> Value {
-    let whole_file = Place { file: file.to_owned(), line: 1 };
+    let whole_file = Place::new(file, 1);
     let lines = [&diagnostic.message].into_iter().chain(&diagnostic.notes).chain(&diagnostic.help);
     let related = diagnostic.labels.iter().enumerate().skip(1).map(|(id, label)| {
         let mut related = location(&label.place);

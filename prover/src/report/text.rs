@@ -78,11 +78,12 @@ fn remark(outcome: &Outcome) -> String {
             is_reused(outcome).then(|| "up to date".to_owned()),
             (unreached > 0).then(|| format!("{} not reached", counted(unreached, "assertion"))),
         ];
-        return remarks.into_iter().flatten().map(|remark| format!(" ({remark})")).collect();
+        let remarks = remarks.into_iter().flatten().collect::<Vec<_>>().join("; ");
+        return if remarks.is_empty() { remarks } else { format!(" ({remarks})") };
     }
     let Some(diagnostic) = outcome.diagnostics.first() else { return String::new() };
     let place = match diagnostic.place() {
-        Some(place) if place.file == outcome.source => format!("line {}: ", place.line),
+        Some(place) if place.is_in(outcome.source.as_ref()) => format!("line {}: ", place.line),
         Some(place) => format!("{place}: "),
         None => String::new(),
     };

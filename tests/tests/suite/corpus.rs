@@ -5,17 +5,19 @@ use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+
 use std::{env, fs};
 
-/// Only a case that is lost waits this long, so a slow machine does no harm.
-const GENEROUS_SECONDS: &str = "240";
-/// For runs that are expected to find nothing, and must find nothing wrong.
-const BRIEF_SECONDS: &str = "0.25";
-/// What a case gets when the list is made.
-const LISTING_SECONDS: &str = "30";
-const SLOW: Duration = Duration::from_secs(3);
-/// The test stops early, since each lost case may take the generous time.
+/// The limits are on work, which is the same on every machine. A million units take about a tenth of a second.
+const QUICK_WORK: u64 = 15_000_000;
+const SLOW_WORK: u64 = 300_000_000;
+/// A listed case may become this many times dearer before it counts as lost.
+const SLACK: u64 = 3;
+/// For a search that is expected to find nothing, and must find nothing wrong.
+const BRIEF_WORK: u64 = 1_500_000;
+/// Only there so that a hang ends.
+const TIMEOUT: &str = "--timeout=900";
+/// The test stops early, since each lost case takes its whole limit.
 const MOST_COMPLAINTS: usize = 8;
 
 const LIST_HEADER: &str = "\
@@ -53,22 +55,26 @@ fn write_list(list: &BTreeMap<String, Standing>) {
     fs::write(list_path(), LIST_HEADER.to_owned() + &lines.collect::<String>()).unwrap();
 }
 
-fn prove(scratch: &Scratch, case: &Case, seconds: &str, without: Option<&str>) -> Run {
-    let mut words = vec!["prove", "--format=json", "--jobs=1", "--force", "-o", "case.herd", "--timeout", seconds];
-    words.extend(without.into_iter().flat_map(|stages| ["--internal-without", stages]));
-    scratch.run("goatherd", words.into_iter().map(OsStr::new).chain([case.path.as_os_str()]))
+/// The status of the prover. An error is one that is not allowed, or a bug that the prover has noticed in itself.
+fn prove(scratch: &Scratch, case: &Case, flags: &[&str], allowed: &[i32]) -> Result<i32, String> {
+    let words = ["prove", "--format=json", "--jobs=1", "-o", "case.herd", TIMEOUT].iter().chain(flags);
+    judge(scratch.run("goatherd", words.map(OsStr::new).chain([case.path.as_os_str()])), allowed)
 }
 
-/// Whether the case got the verdict of its label. An error is a wrong verdict, a crash or a rejected certificate.
-fn reaches_label(case: &Case, seconds: &str) -> Result<bool, String> {
+fn judge(run: Run, allowed: &[i32]) -> Result<i32, String> {
+    let is_sound = allowed.contains(&run.status) && !run.stdout.contains(r#""code": "internal""#);
+    if is_sound { Ok(run.status) } else { Err(format!("WRONG: {run}")) }
+}
+
+/// Whether the case gets the verdict of its label. An error is a wrong verdict, a crash or a rejected certificate.
+fn reaches_label(case: &Case, work: u64) -> Result<bool, String> {
     let scratch = Scratch::with(&[]);
-    let judge = |run: Run, allowed: &[i32]| {
-        let is_sound = allowed.contains(&run.status) && !run.stdout.contains(r#""code": "internal""#);
-        if is_sound { Ok(run.status) } else { Err(format!("WRONG: {run}")) }
-    };
+    let [limit, brief] = [work, BRIEF_WORK].map(|work| format!("--internal-work={work}"));
+    // When the search gives up, the long hunt for a counterexample follows. A missed case is not worth its seconds.
+    let hunt = if work == BRIEF_WORK { "--timeout=0.3" } else { TIMEOUT };
     Ok(match case.expectation {
         Expectation::Safe => {
-            let proved = judge(prove(&scratch, case, seconds, None), &[0, 2, 3])? == 0;
+            let proved = prove(&scratch, case, &[&limit, hunt], &[0, 2, 3])? == 0;
             if proved {
                 judge(scratch.run("goatherd-check", [case.path.as_os_str(), "case.herd".as_ref()]), &[0])?;
             }
@@ -76,27 +82,33 @@ fn reaches_label(case: &Case, seconds: &str) -> Result<bool, String> {
         }
         Expectation::Unsafe => {
             // A counterexample would spare the search its chance to go wrong, so each runs without the other.
-            judge(prove(&scratch, case, BRIEF_SECONDS, Some("runs")), &[2, 3])?;
-            judge(prove(&scratch, case, seconds, Some("scapegoats,summaries")), &[1, 2, 3])? == 1
+            prove(&scratch, case, &["--internal-without=runs", &brief], &[2, 3])?;
+            prove(&scratch, case, &["--internal-without=scapegoats,summaries", hunt], &[1, 2, 3])? == 1
         }
-        Expectation::Refused => judge(prove(&scratch, case, seconds, None), &[2, 3])? == 2,
+        Expectation::Refused => prove(&scratch, case, &[&brief], &[2, 3])? == 2,
     })
 }
 
 fn complaint(case: &Case, standing: Standing, is_full: bool) -> Option<String> {
-    let must_hit = standing == Standing::Hit || (standing == Standing::Slow && is_full);
-    match reaches_label(case, if must_hit { GENEROUS_SECONDS } else { BRIEF_SECONDS }) {
-        Ok(false) if must_hit => Some(format!("LOST: {} is no longer found {:?}", case.name(), case.expectation)),
+    let promised = match standing {
+        Standing::Hit => Some(SLACK * QUICK_WORK),
+        Standing::Slow if is_full => Some(SLACK * SLOW_WORK),
+        Standing::Slow | Standing::Miss => None,
+    };
+    match reaches_label(case, promised.unwrap_or(BRIEF_WORK)) {
+        Ok(false) if promised.is_some() => {
+            Some(format!("LOST: {} is no longer found {:?}", case.name(), case.expectation))
+        }
         Ok(_) => None,
         Err(wrong) => Some(wrong),
     }
 }
 
 fn measure(case: &Case) -> (String, Standing) {
-    let start = Instant::now();
-    let standing = match reaches_label(case, LISTING_SECONDS).unwrap_or_else(|wrong| panic!("{wrong}")) {
-        true if start.elapsed() < SLOW => Standing::Hit,
-        true => Standing::Slow,
+    let within = |work| reaches_label(case, work).unwrap_or_else(|wrong| panic!("{wrong}"));
+    let standing = match within(QUICK_WORK) {
+        true => Standing::Hit,
+        false if case.expectation == Expectation::Safe && within(SLOW_WORK) => Standing::Slow,
         false => Standing::Miss,
     };
     (case.name(), standing)
@@ -110,8 +122,7 @@ fn no_verdict_is_wrong_and_no_case_is_lost() {
     let gone: Vec<String> = list.keys().filter(|&name| is_gone(name)).cloned().collect();
     cases.retain(|case| !case.lacks_upstream);
     assert!(cases.len() > 250, "the corpus was not found");
-    // The build is not part of any case's time.
-    goatherd_tests::program("goatherd");
+
     if mode == "update" {
         list.retain(|name, _| !gone.contains(name));
         list.extend(cases.par_iter().with_max_len(1).map(measure).collect::<Vec<_>>());
@@ -134,7 +145,7 @@ fn certificates_have_the_same_bytes_on_any_number_of_threads() {
     for case in corpus().into_iter().filter(is_quick).step_by(EVERY) {
         let certificates = ["--jobs=1", "--jobs=2", "--jobs=7"].map(|jobs| {
             let scratch = Scratch::with(&[]);
-            let words = ["prove", jobs, "--timeout", GENEROUS_SECONDS, "-o", "case.herd"].map(OsStr::new);
+            let words = ["prove", jobs, TIMEOUT, "-o", "case.herd"].map(OsStr::new);
             scratch.run("goatherd", words.into_iter().chain([case.path.as_os_str()])).expect(0);
             scratch.read("case.herd")
         });

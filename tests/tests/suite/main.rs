@@ -5,6 +5,7 @@ mod corpus;
 mod differential;
 mod examples;
 mod folders;
+mod inspect;
 mod mutation;
 mod prove;
 mod samples;

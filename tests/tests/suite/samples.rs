@@ -61,7 +61,10 @@ pub fn without_figures(text: &str) -> String {
         let mut parts = text.split(lead);
         let first = parts.next().unwrap_or_default().to_owned();
         let is_figure = |one: char| one.is_ascii_hexdigit() || one == '.';
-        parts.fold(first, |text, part| text + lead + "_" + part.trim_start_matches(is_figure))
+        parts.fold(first, |text, part| {
+            let rest = part.trim_start_matches(is_figure);
+            text + lead + if rest.len() < part.len() { "_" } else { "" } + rest
+        })
     })
 }
 

@@ -115,7 +115,11 @@ impl Lane<'_> {
     fn run(&self, limit: &Arc<AtomicU64>, settings: &Settings) -> Outcome {
         let Lowered { program, map } = self.lowered;
         let flow = Flow::of(program);
-        let mut executor = Executor::new(program, &flow, Budget::new(limit.clone(), settings.deadline).unless(settings.cancelled.clone()));
+        let mut executor = Executor::new(
+            program,
+            &flow,
+            Budget::new(limit.clone(), settings.deadline).unless(settings.cancelled.clone()),
+        );
         let mut stuck = None;
         for level in 0..self.levels {
             match (self.attempt)(&mut executor, map, level) {
@@ -155,9 +159,8 @@ pub fn search(plain: &Lowered, elastic: &Lowered, settings: &Settings) -> Result
     let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() else {
         return Err(GaveUp { reason: StopReason::Memory, stuck: None });
     };
-    let outcomes = pool.install(|| {
-        if threads < lanes.len() { take_turns(&lanes, settings) } else { race(&lanes, settings) }
-    });
+    let outcomes =
+        pool.install(|| if threads < lanes.len() { take_turns(&lanes, settings) } else { race(&lanes, settings) });
     let mut gave_up = GaveUp { reason: StopReason::NoProof, stuck: None };
     let mut proofs = Vec::new();
     for outcome in outcomes {

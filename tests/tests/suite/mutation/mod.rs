@@ -54,7 +54,7 @@ fn no_mutant_that_fails_is_proved() {
                 tally.rejected += 1;
                 continue;
             };
-            let settings = Settings { deadline: Instant::now() + LIMIT, jobs: 1, scapegoats: true, summaries: true };
+            let settings = Settings::until(Instant::now() + LIMIT);
             // The kernel is not asked: a proof that it would reject is a fault of the prover's, and is reported too.
             let proved = search(&plain, &elastic, &settings).is_ok();
             let mut hunt = Hunt::new(&plain);

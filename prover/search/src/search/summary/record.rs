@@ -206,7 +206,14 @@ impl Search<'_, '_> {
     }
 
     /// A path that moves a frontier without storing there, because the value is in place, counts as storing it.
-    fn add_idle_writes(&mut self, record: &Record, backs: &[Walk], map: Symbol, points: &[Vec<TermId>], paths: &mut [Vec<Write>]) -> Result<(), Exhausted> {
+    fn add_idle_writes(
+        &mut self,
+        record: &Record,
+        backs: &[Walk],
+        map: Symbol,
+        points: &[Vec<TermId>],
+        paths: &mut [Vec<Write>],
+    ) -> Result<(), Exhausted> {
         let [point] = points else { return Ok(()) };
         for ((back, step), writes) in backs.iter().zip(&record.steps).zip(paths) {
             let terms = &mut self.executor.terms;

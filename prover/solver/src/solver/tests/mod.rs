@@ -3,8 +3,8 @@ mod random;
 
 use super::Solver;
 use crate::budget::{Budget, Exhausted};
-use goatherd_search::proof::{check_refutation, query_to_smtlib};
 use goatherd_format::{Clause, TermId, Terms};
+use goatherd_search::proof::{check_refutation, query_to_smtlib};
 use notation::Notation;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;

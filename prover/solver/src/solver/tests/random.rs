@@ -1,8 +1,8 @@
 //! Seeded runs of queries with shared facts, compared with z3. `GOATHERD_SOLVER_SEEDS` makes the runs longer.
 
 use super::{checked, solver};
-use goatherd_search::proof::query_to_smtlib;
 use goatherd_format::{Operator, Symbol, TermId, Terms};
+use goatherd_search::proof::query_to_smtlib;
 use std::io::{Seek, Write};
 use std::process::Command;
 
