@@ -13,8 +13,8 @@ use oracle::Oracle;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-/// For the proof search alone. The search for counterexamples, which would catch most mutants first, is left out.
-const LIMIT: Duration = Duration::from_millis(400);
+/// For each method of proof. The search for counterexamples, which would catch most mutants first, is left out.
+const WORK: u64 = 2_000_000;
 
 #[derive(Debug, Default)]
 struct Tally {
@@ -54,11 +54,12 @@ fn no_mutant_that_fails_is_proved() {
                 tally.rejected += 1;
                 continue;
             };
-            let settings = Settings::until(Instant::now() + LIMIT);
+            let far = Instant::now() + Duration::from_secs(600);
+            let settings = Settings { work: WORK, ..Settings::until(far) };
             // The kernel is not asked: a proof that it would reject is a fault of the prover's, and is reported too.
             let proved = search(&plain, &elastic, &settings).is_ok();
             let mut hunt = Hunt::new(&plain);
-            let refuted = if fails { hunt.moderate(Instant::now() + 100 * LIMIT) } else { hunt.quick() }.is_some();
+            let refuted = if fails { hunt.moderate(far) } else { hunt.quick() }.is_some();
             let name = format!("{}: {}", case.name(), mutant.change);
             if fails {
                 tally.failing += 1;
