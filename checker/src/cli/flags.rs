@@ -5,7 +5,7 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 use std::path::{Component, Path, PathBuf};
 
 pub const DEFAULT_ENTRY: &str = "test";
-const MARKER: &str = "// flags:";
+
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Flags {
@@ -54,7 +54,7 @@ impl Flags {
     pub fn with_harness(&self, text: &str, folder: &Path) -> Result<Self, (u32, String)> {
         let mut own = Flags::default();
         for (line, list) in flag_lines(text) {
-            let mut next = Self::parse(list).map_err(|reason| (line, format!("bad `{MARKER}` line: {reason}")))?;
+            let mut next = Self::parse(list).map_err(|reason| (line, format!("bad `// flags:` line: {reason}")))?;
             next.includes = next.includes.iter().map(|include| resolve(include, folder)).collect();
             own.includes.append(&mut next.includes);
             own = next.over(own);
@@ -94,7 +94,8 @@ impl Flags {
 /// The number and the rest of each `// flags:` line. One that goes on with something other than a flag is prose.
 pub(super) fn flag_lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
     let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r')));
-    let lists = lines.filter_map(|(number, line)| Some((number, line.trim_start().strip_prefix(MARKER)?.trim())));
+    let comments = lines.filter_map(|(number, line)| Some((number, line.trim_start().strip_prefix("//")?)));
+    let lists = comments.filter_map(|(number, text)| Some((number, text.trim_start().strip_prefix("flags:")?.trim())));
     lists.filter(|(_, list)| list.is_empty() || list.trim_start_matches(['"', '\'']).starts_with(['-', '@']))
 }
 
@@ -139,7 +140,7 @@ mod tests {
 
     #[test]
     fn macros_keep_their_order_and_the_command_line_has_the_last_word() {
-        let flags = read("-U A -Ifirst", "// flags: -DA=1 -UB -D 'B=\"x y\"' -I ../lib\n// flags: -I/last").unwrap();
+        let flags = read("-U A -Ifirst", "// flags: -DA=1 -UB -D 'B=\"x y\"' -I ../lib\n//flags:\u{a0}-I/last").unwrap();
         let expected = ["-Ifirst", "-Iproofs/../lib", "-I/last", "-DA=1", "-UB", "-DB=\"x y\"", "-UA"];
         assert_eq!(flags.preprocessor_words(), expected);
     }

@@ -14,14 +14,16 @@ struct setting *find_setting(struct setting *list, int key) {
     return list;
 }
 
-void remove_settings(struct setting **list, int key) {
-    while (*list) {
-        struct setting *setting = *list;
-        if (setting->key == key) {
-            *list = setting->next;
-            free(setting);
-        } else {
-            list = &setting->next;
-        }
+int put_setting(struct setting **list, int key, int value) {
+    struct setting *setting = find_setting(*list, key);
+    if (!setting) {
+        setting = malloc(sizeof *setting);
+        if (!setting)
+            return -1;
+        setting->key = key;
+        setting->next = *list;
+        *list = setting;
     }
+    setting->value = value;
+    return 0;
 }

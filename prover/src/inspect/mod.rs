@@ -35,7 +35,7 @@ struct Reading {
 const LEGEND: &str = "\
 A herd is the primary run beside any scapegoats, which are smaller runs. x' is x in the first scapegoat, x@0 is the
 primary's x at the entry, t1 is some value, and `laps` is the size of a run. A pointer is an object and a byte offset,
-and memory is maps such as int32(object, offset).";
+and memory is maps such as int32(object, offset); `start` and `end` bound an object, and its `kind` is 0 if it is dead.";
 
 pub fn render(path: &Path, view: View) -> Result<String, String> {
     let failed = |fault: Fault| format!("{} is {}: {fault}; {}", path.display(), fault.verdict(), fault.help());

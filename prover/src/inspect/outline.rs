@@ -135,7 +135,10 @@ impl Writer<'_> {
     /// An equation for each variable, except that those with nothing of their own to say share a line.
     fn values(&self, printer: &Printer<'_>, trace: &Trace, number: usize, primary: &Trace) -> Vec<String> {
         let (mut lines, mut same) = (Vec::new(), Vec::new());
-        for &(variable, value) in &trace.values {
+        // The variables of the source come before the maps that hold its memory.
+        let mut values = trace.values.clone();
+        values.sort_by_key(|&(variable, _)| self.lowered.program.arities[variable.0 as usize] > 0);
+        for (variable, value) in values {
             let (name, arity) =
                 (&printer.variables[variable.0 as usize], self.lowered.program.arities[variable.0 as usize]);
             let is_same = match number {

@@ -28,7 +28,7 @@ fn follows_dependencies(engine: &str) {
     scratch.shell("sleep 0.05 && echo '/* More. */' >> project/include/settings.h && sleep 0.05").expect(0);
     assert_eq!([proofs(0), proofs(0)], [2, 0]);
     scratch.shell("goatherd-check project").expect(0);
-    scratch.shell("sleep 0.05 && sed -i 's/setting->key == key/setting->key > key/' project/src/settings.c").expect(0);
+    scratch.shell("sleep 0.05 && sed -i 's/setting->key = key/setting->key = 0/' project/src/settings.c").expect(0);
     assert_ne!(scratch.shell(&format!("cd project && {engine}")).says("counterexample").status, 0);
 }
 

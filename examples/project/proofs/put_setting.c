@@ -1,0 +1,10 @@
+// flags: -I../include
+// A value that has been put is found.
+#include <assert.h>
+
+#include "../src/settings.c"
+
+void test(struct setting *list, int key, int value) {
+    if (put_setting(&list, key, value) == 0)
+        assert(find_setting(list, key)->value == value);
+}
