@@ -6,7 +6,6 @@ use std::path::{Component, Path, PathBuf};
 
 pub const DEFAULT_ENTRY: &str = "test";
 
-
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Flags {
     pub includes: Vec<PathBuf>,
@@ -140,7 +139,8 @@ mod tests {
 
     #[test]
     fn macros_keep_their_order_and_the_command_line_has_the_last_word() {
-        let flags = read("-U A -Ifirst", "// flags: -DA=1 -UB -D 'B=\"x y\"' -I ../lib\n//flags:\u{a0}-I/last").unwrap();
+        let flags =
+            read("-U A -Ifirst", "// flags: -DA=1 -UB -D 'B=\"x y\"' -I ../lib\n//flags:\u{a0}-I/last").unwrap();
         let expected = ["-Ifirst", "-Iproofs/../lib", "-I/last", "-DA=1", "-UB", "-DB=\"x y\"", "-UA"];
         assert_eq!(flags.preprocessor_words(), expected);
     }

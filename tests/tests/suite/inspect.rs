@@ -22,7 +22,8 @@ fn the_text_has_the_claim_the_hashes_and_the_names_of_the_source() {
 #[test]
 fn the_text_says_what_a_scapegoat_dropped_and_where_it_is_blamed() {
     let run = proved("clear.c", SAFE, "summaries").shell("goatherd inspect a.herd").expect(0);
-    let run = run.says("a scapegoat without the first item of `input.items`").says("input.n_items' = input.n_items@0 - 1");
+    let run =
+        run.says("a scapegoat without the first item of `input.items`").says("input.n_items' = input.n_items@0 - 1");
     run.says("blames scapegoat 1: for it, an assertion fails at clear.c:11");
 }
 
