@@ -10,7 +10,7 @@ use super::shape::{Shape, Slot, Sort};
 use super::writes::writes_between;
 use crate::budget::Exhausted;
 use crate::symbolic::{State, subterms, symbols_of};
-use goatherd_format::{Node, Symbol, TermId, Terms};
+use goatherd_format::{Node, TermId, Terms};
 use goatherd_frontend::{Form as LayoutForm, memory};
 
 /// One exploration of a loop's body.
@@ -432,19 +432,23 @@ impl Search<'_, '_> {
     /// That a frontier leaves no gaps behind it, and that the cells of a table only count up.
     fn add_region_candidates(&mut self, pool: &mut Pool, shape: &Shape) {
         let terms = &mut self.executor.terms;
-        let integers = shape.slots.iter().filter(|slot| slot.sort != Sort::Object);
-        let histories: Vec<Symbol> = integers.filter_map(Slot::history).collect();
         for (map, region) in &shape.regions {
             let Some(scattered) = &region.scattered else { continue };
             pool.add_all([scattered.footprint]);
-            for (point, &history) in scattered.points.iter().flat_map(|point| histories.iter().map(move |h| (point, h)))
-            {
-                let index = terms.argument(0);
-                let cell: Vec<_> = point.iter().map(|&part| replace(terms, part, history, index)).collect();
-                if cell.iter().any(|&part| shape.varies(terms, &self.names, part)) {
+            for point in &scattered.points {
+                let mut moving: Vec<TermId> = point.iter().flat_map(|&part| terms.linear(part).1).map(|(atom, _)| atom).collect();
+                moving.retain(|&atom| shape.varies(terms, &self.names, atom));
+                let [now] = moving[..] else { continue };
+                if shape.has_transient(terms, &self.names, now) || !shape.is_counting(terms, now) {
                     continue;
                 }
-                let [first, now] = [TermId::ZERO, shape.laps].map(|lap| terms.apply(history, &[lap]));
+                let index = terms.argument(0);
+                let at_index = |&part: &TermId| {
+                    let factor = factor_of(terms, part, now);
+                    terms.sum(0, &[(part, 1), (now, -factor), (index, factor)])
+                };
+                let cell: Vec<_> = point.iter().map(at_index).collect();
+                let first = replace(terms, now, shape.counter, TermId::ZERO);
                 let above = terms.offset(index, -1);
                 let writer = terms.apply(scattered.writer, &cell);
                 let written = terms.less_equal(TermId::ZERO, writer);

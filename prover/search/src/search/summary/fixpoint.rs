@@ -33,14 +33,21 @@ pub fn spliced(facts: &[TermId], assumed: &Range<usize>, replacement: &[TermId])
 }
 
 impl Search<'_, '_> {
-    /// `None` if the first lap never comes back to the head.
-    pub fn fixpoint(
-        &mut self,
-        shape: &mut Shape,
-        entry: &Walk,
-        scope: &Loop,
-        first: Checks,
-    ) -> Result<Option<Fixpoint>, Miss> {
+    /// A first guess at the slots, from laps whose checks are not tried. False if the first lap never comes back.
+    pub fn settle_forms(&mut self, shape: &mut Shape, entry: &Walk, scope: &Loop) -> Result<bool, Miss> {
+        let head = shape.head(&mut self.executor.terms);
+        let (walk, facts) = (entry.continued_at(self.tree.node()), self.basic_record(shape).facts);
+        let backs = self.explore_from_head(shape, walk, head.clone(), &facts, scope, Checks::Defer)?.backs;
+        if !backs.is_empty() {
+            self.guess_forms(shape, &backs, 0)?;
+            if shape.slots.iter().all(|slot| slot.form == Form::Fixed) {
+                self.guess_cells(shape, entry, &head, &backs)?;
+            }
+        }
+        Ok(!backs.is_empty())
+    }
+
+    pub fn fixpoint(&mut self, shape: &mut Shape, entry: &Walk, scope: &Loop) -> Result<Fixpoint, Miss> {
         let mut pool = self.initial_pool(shape, entry)?;
         let mut pool_is_complete = false;
         for round in 0..MAX_ROUNDS {
@@ -50,13 +57,11 @@ impl Search<'_, '_> {
             let facts = self.working_facts(shape, basics, &pool)?;
             let assumed = entry.path.facts.len()..entry.path.facts.len() + facts.len();
             let body = self.tree.node();
-            let checks = if round == 0 { first } else { Checks::Try };
+            
             let explored =
-                self.explore_from_head(shape, entry.continued_at(body), head.clone(), &facts, scope, checks)?;
+                self.explore_from_head(shape, entry.continued_at(body), head.clone(), &facts, scope, Checks::Try)?;
             log::trace!("loop {} round {round}: {}", scope.head.0, self.describe(shape, &pool, &explored));
-            if explored.backs.is_empty() && round == 0 && shape.cut.is_none() {
-                return Ok(None);
-            }
+            
             let backs = &explored.backs;
             if !backs.is_empty()
                 && (self.guess_forms(shape, backs, 0)? || self.guess_cells(shape, entry, &head, backs)?)
@@ -88,7 +93,7 @@ impl Search<'_, '_> {
                 (pool, pool_is_complete) = (self.initial_pool(shape, entry)?, false);
             } else {
                 let facts = self.all_facts(shape, lap.record.facts.clone(), &pool)?;
-                return Ok(Some(Fixpoint { body, lap, pool, facts, assumed }));
+                return Ok(Fixpoint { body, lap, pool, facts, assumed });
             }
         }
         Err(Miss::Stuck(None))

@@ -9,6 +9,7 @@ use super::shape::{Shape, Slot, Sort};
 use crate::budget::Exhausted;
 use crate::symbolic::subterms;
 use goatherd_format::{BlockId, Node, Symbol, TermId, Terms};
+use goatherd_frontend::memory;
 
 /// What later loops may want to know about a finished one.
 #[derive(Debug)]
@@ -68,6 +69,13 @@ impl Alignment {
     }
 }
 
+fn cursors_and_tracks<'a>(shape: &'a Shape, entry: &'a Walk) -> impl Iterator<Item = (&'a Slot, &'a Summary, &'a Track)> {
+    let tracks = entry.past.iter().flat_map(|old| old.tracks.iter().map(move |track| (&**old, track)));
+    let tracks = tracks.filter(|(_, track)| track.sort == Sort::Object);
+    let cursors = shape.free_slots().filter(|(_, slot)| slot.sort == Sort::Object);
+    cursors.flat_map(move |(_, slot)| tracks.clone().map(move |(old, track)| (slot, old, track)))
+}
+
 impl Search<'_, '_> {
     pub fn summary(&mut self, shape: &Shape, lap: &Lap) -> Summary {
         let terms = &mut self.executor.terms;
@@ -104,6 +112,31 @@ impl Search<'_, '_> {
             self.add_accumulators(pool, shape, entry, old, &alignments)?;
         }
         Ok(())
+    }
+
+    /// Whether a cursor may be on a structure that an earlier loop has walked.
+    pub fn may_retrace(&mut self, shape: &Shape, entry: &Walk) -> Result<bool, Exhausted> {
+        for (slot, _, track) in cursors_and_tracks(shape, entry) {
+            let terms = &mut self.executor.terms;
+            let first = terms.instantiate(track.value, &[TermId::ZERO]);
+            let [owner, first_owner] = [slot.entry, first].map(|object| terms.apply(memory::OWNER, &[object]));
+            let apart = [terms.differ(owner, first_owner), terms.equal(slot.entry, TermId::ZERO), terms.equal(first, TermId::ZERO)];
+            let apart = terms.any(&apart);
+            if slot.entry != TermId::ZERO && !self.executor.proves(&entry.path.facts, apart)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether some cursor starts where an earlier loop has been.
+    pub fn is_anchored(&mut self, shape: &Shape, entry: &Walk) -> Result<bool, Exhausted> {
+        for (slot, old, track) in cursors_and_tracks(shape, entry) {
+            if !self.anchors(entry, slot, old, track)?.is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// The laps at which a track may have had the slot's entry value.

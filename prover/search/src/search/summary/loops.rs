@@ -4,7 +4,7 @@ use super::Search;
 use super::algebra::{factor_of, substitute};
 use super::explore::{Checks, Obligation, Walk};
 use super::fixpoint::{Fixpoint, spliced};
-use super::shape::Shape;
+use super::shape::{Shape, Sort};
 use super::tree::{Station, Tip};
 use crate::budget::Exhausted;
 use crate::search::Miss;
@@ -13,8 +13,8 @@ use goatherd_format::{Node, Operator, TermId};
 use std::rc::Rc;
 
 const MAX_PHASES: usize = 3;
-/// Laps run one at a time between two phases, to get past the place where the structure was changed.
-const LAPS_BETWEEN_PHASES: usize = 2;
+/// Laps run one at a time in search of a place from which a cursor retraces an earlier loop.
+const MAX_APPROACH: usize = 3;
 const MAX_UNROLLED_LAPS: usize = 66;
 const MAX_GROUP: i128 = 32;
 
@@ -25,16 +25,19 @@ struct Passage<'a> {
     obligations: &'a mut Vec<Obligation>,
 }
 
+/// How far a path has come through a loop that takes several summaries.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    phases: usize,
+    /// Laps run one at a time since the last summary.
+    approach: usize,
+}
+
 impl Search<'_, '_> {
     pub fn run_loop(&mut self, walk: Walk, scope: &Loop, obligations: &mut Vec<Obligation>) -> Result<Vec<Walk>, Miss> {
         let mut passage = Passage { scope, exits: Vec::new(), obligations };
-        let mut walks = vec![walk];
-        for phase in 0..MAX_PHASES {
-            let laps = if phase == 0 { self.strategy.peel } else { LAPS_BETWEEN_PHASES };
-            let may_cut = self.strategy.phases && phase + 1 < MAX_PHASES;
-            for walk in self.run_laps(std::mem::take(&mut walks), laps, &mut passage)? {
-                walks.extend(self.summarise(walk, may_cut, &mut passage)?);
-            }
+        for walk in self.run_laps(vec![walk], self.strategy.peel, &mut passage)? {
+            self.summarise(walk, Progress::default(), &mut passage)?;
         }
         Ok(passage.exits)
     }
@@ -50,36 +53,66 @@ impl Search<'_, '_> {
         Ok(walks)
     }
 
-    /// Returns the walks that are at the head still, since the summary was cut short.
-    fn summarise(&mut self, mut entry: Walk, may_cut: bool, passage: &mut Passage<'_>) -> Result<Vec<Walk>, Miss> {
+    fn summarise(&mut self, mut entry: Walk, progress: Progress, passage: &mut Passage<'_>) -> Result<(), Miss> {
         if self.executor.proves(&entry.path.facts, TermId::FALSE)? {
             self.tree.close(entry.node, entry.path.moves, Tip::Absurd);
-            return Ok(Vec::new());
+            return Ok(());
         }
         let scope = passage.scope;
         let visit = entry.visits.next(scope.head);
         let mut shape = self.first_shape(&entry, scope, visit);
-        let mut found = self.fixpoint(&mut shape, &entry, scope, Checks::Defer)?;
-        let Some(first) = &found else { return self.run_out(entry, 1, passage) };
-        if self.strategy.unroll && self.is_short(&shape, first)? {
+        if !self.settle_forms(&mut shape, &entry, scope)? {
+            return self.run_out(entry, 1, passage);
+        }
+        let may_approach = self.strategy.phases && progress.approach < MAX_APPROACH;
+        if may_approach && progress.approach == 0 && self.starts_aside(&shape) {
+            return self.approach(entry, progress, 1, passage);
+        }
+        let is_astray = may_approach && self.may_retrace(&shape, &entry)?;
+        if is_astray && !self.is_anchored(&shape, &entry)? {
+            return self.approach(entry, progress, 2, passage);
+        }
+        let settled = shape.clone();
+        let mut fixpoint = self.fixpoint(&mut shape, &entry, scope)?;
+        if self.strategy.unroll && self.is_short(&shape, &fixpoint)? {
             return self.run_out(entry, MAX_UNROLLED_LAPS, passage);
         }
-        let group = if self.strategy.group { self.period(&shape, first) } else { 1 };
-        let cut = if may_cut { self.cut(&shape, first, &entry)? } else { None };
-        if group > 1 || cut.is_some() {
-            shape = self.first_shape(&entry, scope, visit);
-            (shape.group, shape.cut) = (group, cut);
-            found = self.fixpoint(&mut shape, &entry, scope, Checks::Defer)?;
+        let group = if self.strategy.group { self.period(&shape, &fixpoint) } else { 1 };
+        let may_cut = self.strategy.phases && progress.phases + 1 < MAX_PHASES;
+        let cut = if may_cut { self.cut(&shape, &fixpoint, &entry)? } else { None };
+        if group > 1 {
+            shape = Shape { group, ..self.first_shape(&entry, scope, visit) };
+            self.settle_forms(&mut shape, &entry, scope)?;
+            fixpoint = self.fixpoint(&mut shape, &entry, scope)?;
+        } else if cut.is_some() {
+            shape = Shape { cut, ..settled };
+            fixpoint = self.fixpoint(&mut shape, &entry, scope)?;
+        } else if is_astray && !shape.slots.iter().any(|slot| slot.sort == Sort::Object && slot.is_promoted()) {
+            return self.approach(entry, progress, 2, passage);
         }
-        match found {
-            Some(fixpoint) => self.install(entry, &shape, fixpoint, passage),
-            None => self.run_out(entry, group, passage),
+        for at_cut in self.install(entry, &shape, fixpoint, passage)? {
+            self.approach(at_cut, Progress { phases: progress.phases + 1, approach: 0 }, 2, passage)?;
         }
+        Ok(())
     }
 
-    fn run_out(&mut self, entry: Walk, laps: usize, passage: &mut Passage<'_>) -> Result<Vec<Walk>, Miss> {
-        let left = self.run_laps(vec![entry], laps, passage)?;
-        if left.is_empty() { Ok(left) } else { Err(Miss::Stuck(None)) }
+    /// Runs one lap before trying a summary. Beyond `apart` paths, those that come back are joined.
+    fn approach(&mut self, entry: Walk, progress: Progress, apart: usize, passage: &mut Passage<'_>) -> Result<(), Miss> {
+        let backs = self.run_laps(vec![entry], 1, passage)?;
+        for walk in self.join_crowd(backs, apart) {
+            self.summarise(walk, Progress { approach: progress.approach + 1, ..progress }, passage)?;
+        }
+        Ok(())
+    }
+
+    /// Whether a cursor starts in a variable or a sentinel, unlike the nodes that it goes on to.
+    fn starts_aside(&self, shape: &Shape) -> bool {
+        let is_fixed = |object| self.executor.terms.as_constant(object).is_some_and(|number| number != 0);
+        shape.free_slots().any(|(_, slot)| slot.sort == Sort::Object && is_fixed(slot.entry))
+    }
+
+    fn run_out(&mut self, entry: Walk, laps: usize, passage: &mut Passage<'_>) -> Result<(), Miss> {
+        if self.run_laps(vec![entry], laps, passage)?.is_empty() { Ok(()) } else { Err(Miss::Stuck(None)) }
     }
 
     fn is_short(&mut self, shape: &Shape, fixpoint: &Fixpoint) -> Result<bool, Exhausted> {
@@ -123,7 +156,7 @@ impl Search<'_, '_> {
         Ok(best)
     }
 
-    /// Makes the fixpoint a herd of the proof.
+    /// Makes the fixpoint a herd of the proof. Returns the walks that stand at the head, where the summary was cut.
     fn install(
         &mut self,
         entry: Walk,

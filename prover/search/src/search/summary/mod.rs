@@ -53,10 +53,10 @@ const BASIC: Strategy = Strategy { peel: 0, phases: false, unroll: false, group:
 const STRATEGIES: [Strategy; 6] = [
     BASIC,
     Strategy { phases: true, group: true, ..BASIC },
-    Strategy { peel: 1, phases: true, ..BASIC },
     Strategy { unroll: true, ..BASIC },
+    Strategy { peel: 1, phases: true, ..BASIC },
     Strategy { rich: true, ..BASIC },
-    Strategy { peel: 1, phases: true, rich: true, work: 100_000_000, ..BASIC },
+    Strategy { phases: true, rich: true, work: 100_000_000, ..BASIC },
 ];
 
 pub const LEVELS: usize = STRATEGIES.len();

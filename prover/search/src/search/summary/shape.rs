@@ -1,7 +1,7 @@
 //! The state at a loop's head after any number of laps. It starts as "nothing changes" and gives way lap by lap.
 
 use super::Search;
-use super::algebra::{arguments, constant_changes, divide_exactly, evident_divisor, gcd, replace, rewrite, same_point};
+use super::algebra::{arguments, constant_changes, divide_exactly, evident_divisor, factor_of, gcd, replace, rewrite, same_point};
 use super::explore::Walk;
 use super::names::{Meaning, Names, Place, Visit, Visits};
 use super::region::Region;
@@ -55,6 +55,10 @@ impl Slot {
         }
     }
 
+    pub fn is_promoted(&self) -> bool {
+        self.promoted && self.history().is_none()
+    }
+
     pub fn unit(&self) -> i128 {
         match self.form {
             Form::Free { unit, .. } => unit,
@@ -71,7 +75,7 @@ impl Slot {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Shape {
     pub visit: Visit,
     pub counter: Symbol,
@@ -112,6 +116,14 @@ impl Shape {
 
     pub fn free_slots(&self) -> impl Iterator<Item = (usize, &Slot)> {
         self.slots.iter().enumerate().filter(|(_, slot)| matches!(slot.form, Form::Free { .. }))
+    }
+
+    /// Whether the term is what makes some slot that is not a pointer's object move.
+    pub fn is_counting(&self, terms: &mut Terms, atom: TermId) -> bool {
+        self.slots.iter().filter(|slot| slot.sort != Sort::Object).any(|slot| {
+            let value = self.value(terms, slot);
+            factor_of(terms, value, atom) != 0
+        })
     }
 
     pub fn head(&self, terms: &mut Terms) -> State {
