@@ -436,7 +436,8 @@ impl Search<'_, '_> {
             let Some(scattered) = &region.scattered else { continue };
             pool.add_all([scattered.footprint]);
             for point in &scattered.points {
-                let mut moving: Vec<TermId> = point.iter().flat_map(|&part| terms.linear(part).1).map(|(atom, _)| atom).collect();
+                let mut moving: Vec<TermId> =
+                    point.iter().flat_map(|&part| terms.linear(part).1).map(|(atom, _)| atom).collect();
                 moving.retain(|&atom| shape.varies(terms, &self.names, atom));
                 let [now] = moving[..] else { continue };
                 if shape.has_transient(terms, &self.names, now) || !shape.is_counting(terms, now) {

@@ -57,11 +57,11 @@ impl Search<'_, '_> {
             let facts = self.working_facts(shape, basics, &pool)?;
             let assumed = entry.path.facts.len()..entry.path.facts.len() + facts.len();
             let body = self.tree.node();
-            
+
             let explored =
                 self.explore_from_head(shape, entry.continued_at(body), head.clone(), &facts, scope, Checks::Try)?;
             log::trace!("loop {} round {round}: {}", scope.head.0, self.describe(shape, &pool, &explored));
-            
+
             let backs = &explored.backs;
             if !backs.is_empty()
                 && (self.guess_forms(shape, backs, 0)? || self.guess_cells(shape, entry, &head, backs)?)

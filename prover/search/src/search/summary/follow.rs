@@ -69,7 +69,10 @@ impl Alignment {
     }
 }
 
-fn cursors_and_tracks<'a>(shape: &'a Shape, entry: &'a Walk) -> impl Iterator<Item = (&'a Slot, &'a Summary, &'a Track)> {
+fn cursors_and_tracks<'a>(
+    shape: &'a Shape,
+    entry: &'a Walk,
+) -> impl Iterator<Item = (&'a Slot, &'a Summary, &'a Track)> {
     let tracks = entry.past.iter().flat_map(|old| old.tracks.iter().map(move |track| (&**old, track)));
     let tracks = tracks.filter(|(_, track)| track.sort == Sort::Object);
     let cursors = shape.free_slots().filter(|(_, slot)| slot.sort == Sort::Object);
@@ -120,7 +123,11 @@ impl Search<'_, '_> {
             let terms = &mut self.executor.terms;
             let first = terms.instantiate(track.value, &[TermId::ZERO]);
             let [owner, first_owner] = [slot.entry, first].map(|object| terms.apply(memory::OWNER, &[object]));
-            let apart = [terms.differ(owner, first_owner), terms.equal(slot.entry, TermId::ZERO), terms.equal(first, TermId::ZERO)];
+            let apart = [
+                terms.differ(owner, first_owner),
+                terms.equal(slot.entry, TermId::ZERO),
+                terms.equal(first, TermId::ZERO),
+            ];
             let apart = terms.any(&apart);
             if slot.entry != TermId::ZERO && !self.executor.proves(&entry.path.facts, apart)? {
                 return Ok(true);

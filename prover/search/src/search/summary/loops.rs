@@ -97,7 +97,13 @@ impl Search<'_, '_> {
     }
 
     /// Runs one lap before trying a summary. Beyond `apart` paths, those that come back are joined.
-    fn approach(&mut self, entry: Walk, progress: Progress, apart: usize, passage: &mut Passage<'_>) -> Result<(), Miss> {
+    fn approach(
+        &mut self,
+        entry: Walk,
+        progress: Progress,
+        apart: usize,
+        passage: &mut Passage<'_>,
+    ) -> Result<(), Miss> {
         let backs = self.run_laps(vec![entry], 1, passage)?;
         for walk in self.join_crowd(backs, apart) {
             self.summarise(walk, Progress { approach: progress.approach + 1, ..progress }, passage)?;

@@ -1,7 +1,9 @@
 //! The state at a loop's head after any number of laps. It starts as "nothing changes" and gives way lap by lap.
 
 use super::Search;
-use super::algebra::{arguments, constant_changes, divide_exactly, evident_divisor, factor_of, gcd, replace, rewrite, same_point};
+use super::algebra::{
+    arguments, constant_changes, divide_exactly, evident_divisor, factor_of, gcd, replace, rewrite, same_point,
+};
 use super::explore::Walk;
 use super::names::{Meaning, Names, Place, Visit, Visits};
 use super::region::Region;
@@ -95,7 +97,7 @@ pub struct Shape {
     /// Symbols of one lap that the summary remembers, with their arity and their per-lap version.
     pub per_lap: BTreeMap<Symbol, (usize, Symbol)>,
     /// Symbols of these visits are the same in all laps.
-    before: Visits,
+    pub before: Visits,
 }
 
 impl Shape {

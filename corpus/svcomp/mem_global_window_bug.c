@@ -1,0 +1,20 @@
+// expect: unsafe
+// flags: --entry main --malloc-never-fails
+// Bug: the last round reads past the array.
+extern int __VERIFIER_nondet_int();
+#define N 100000
+
+int samples[N];
+int deltas[N];
+
+void fill() {
+    for (int i = 0; i < N; i++)
+        samples[i] = __VERIFIER_nondet_int() % 1000;
+}
+
+int main() {
+    fill();
+    for (int i = 0; i < N; i++)
+        deltas[i] = samples[i + 1] - samples[i];
+    return 0;
+}

@@ -1,0 +1,26 @@
+// expect: unsafe
+// flags: --entry main --malloc-never-fails
+// Bug: the element is read before the index is tested.
+#include <alloca.h>
+extern int __VERIFIER_nondet_int(void);
+
+void sort(int a[], int n) {
+    for (int i = 1; i < n; i++) {
+        int v = a[i];
+        int j = i - 1;
+        while (a[j] > v && j >= 0) {
+            a[j + 1] = a[j];
+            j--;
+        }
+        a[j + 1] = v;
+    }
+}
+
+int main() {
+    int n = __VERIFIER_nondet_int();
+    if (n < 1 || n >= 2147483647 / sizeof(int))
+        n = 1;
+    int *a = (int *)alloca(n * sizeof(int));
+    sort(a, n);
+    return 0;
+}
