@@ -53,11 +53,10 @@ fn maps_must_match_everywhere() {
 
 #[test]
 fn a_dead_variable_matches_nothing() {
-    let program =
-        program(&["0 < x"], &["x = 0; goto 1", "y = x; goto 2", "if 0 < x || 0 < y then 3 else 4", "stop", "fail"]);
-    for revived in ["x = x; y = 0", "y = x"] {
+    for (revived, check) in [("x = x", "if 0 < x then 3 else 4"), ("y = y", "if 0 < y then 3 else 4")] {
+        let program = program(&["0 < x", "0 < y"], &["x = 0; goto 1", "y = x; goto 2", check, "stop", "fail"]);
         let forgetful = (lone(1, "", &[]), vec![step(0, &[]), cover(1, &[], "")]);
-        let herds = [forgetful, (lone(2, revived, &[]), vec![step(0, &["0 < x"]), Stop])];
+        let herds = [forgetful, (lone(2, revived, &[]), vec![step(0, &["0 < x", "0 < y"]), Stop])];
         assert_eq!(verdict(&program, &[step(0, &[]), cover(0, &[], "")], &herds), Err(DeadVariable), "{revived}");
     }
 }
