@@ -3,7 +3,9 @@
 mod cases;
 mod programs;
 mod seeds;
+mod tamper;
 
 pub use cases::{Case, Expectation, cases_under, corpus, repository};
 pub use programs::{Run, Scratch, program};
 pub use seeds::seeds;
+pub use tamper::{Place, tamper};

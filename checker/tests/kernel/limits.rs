@@ -9,7 +9,7 @@ use std::process::Command;
 
 #[test]
 fn every_bomb_is_refused_within_the_caps() {
-    let script = r#"ulimit -v 1500000 && ulimit -t 60 && exec "$0" --ignored --test-threads 1 limits::"#;
+    let script = r#"ulimit -v 1500000 && ulimit -t 60 && RAYON_NUM_THREADS=2 exec "$0" --ignored --test-threads 1 limits::"#;
     let output = Command::new("sh").args(["-c", script]).arg(std::env::current_exe().unwrap()).output().unwrap();
     let report = String::from_utf8_lossy(&output.stdout);
     assert!(

@@ -1,5 +1,6 @@
 //! The end-to-end tests, in one binary, with a module for each topic.
 
+mod certificates;
 mod check;
 mod corpus;
 mod differential;
@@ -10,3 +11,4 @@ mod mutation;
 mod prove;
 mod samples;
 mod witnesses;
+mod trusted_base;
