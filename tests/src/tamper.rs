@@ -95,7 +95,9 @@ impl Forger<'_> {
             Rule::Learn(_, clauses) if choice > 0 => self.list(clauses, Self::clause),
             Rule::Split(formula) | Rule::Learn(formula, _) => self.term(formula),
             Rule::Cover { herd, .. } if choice == 0 => self.index(&mut herd.0),
-            Rule::Cover { scapegoats, .. } if choice == 1 => self.list(scapegoats, |forger, trace| forger.index(&mut trace.0)),
+            Rule::Cover { scapegoats, .. } if choice == 1 => {
+                self.list(scapegoats, |forger, trace| forger.index(&mut trace.0))
+            }
             Rule::Spawn(pairs) | Rule::Cover { substitution: pairs, .. } => self.list(pairs, Self::pair),
             Rule::Fork(trace) | Rule::Blame(trace) => self.index(&mut trace.0),
             Rule::Stop | Rule::Absurd => *rule = self.leaf(None, Rule::Stop),
@@ -149,9 +151,13 @@ impl Forger<'_> {
         // Descending ends with a probability of a half at each level, even if a mutation has made a cycle.
         let descends = self.random.bool();
         match node {
-            Node::Apply(_, children) | Node::All(children) | Node::Any(children) if descends => self.list(children, Self::term),
+            Node::Apply(_, children) | Node::All(children) | Node::Any(children) if descends => {
+                self.list(children, Self::term)
+            }
             Node::Sum(_, parts) if descends => self.list(parts, Self::part),
-            Node::Ite(child, ..) | Node::Operation(_, child, _) | Node::AtMost(child, _) if descends => self.term(child),
+            Node::Ite(child, ..) | Node::Operation(_, child, _) | Node::AtMost(child, _) if descends => {
+                self.term(child)
+            }
             Node::Argument(index) => *index ^= 1,
             Node::Apply(symbol, _) => self.index(&mut symbol.0),
             Node::Sum(number, _) | Node::AtMost(_, number) => self.number(number),
@@ -171,7 +177,8 @@ impl Forger<'_> {
 
     fn number(&mut self, number: &mut i128) {
         let nearby = number.wrapping_add(self.random.i128(-4..=4));
-        *number = [nearby, nearby, nearby, number.wrapping_neg(), 0, number.wrapping_shl(126), i128::MAX][self.random.usize(..7)];
+        *number = [nearby, nearby, nearby, number.wrapping_neg(), 0, number.wrapping_shl(126), i128::MAX]
+            [self.random.usize(..7)];
     }
 
     fn index(&mut self, index: &mut u32) {

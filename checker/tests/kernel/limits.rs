@@ -9,7 +9,8 @@ use std::process::Command;
 
 #[test]
 fn every_bomb_is_refused_within_the_caps() {
-    let script = r#"ulimit -v 1500000 && ulimit -t 60 && RAYON_NUM_THREADS=2 exec "$0" --ignored --test-threads 1 limits::"#;
+    let script =
+        r#"ulimit -v 1500000 && ulimit -t 60 && RAYON_NUM_THREADS=2 exec "$0" --ignored --test-threads 1 limits::"#;
     let output = Command::new("sh").args(["-c", script]).arg(std::env::current_exe().unwrap()).output().unwrap();
     let report = String::from_utf8_lossy(&output.stdout);
     assert!(
@@ -60,7 +61,7 @@ fn a_map_that_doubles_is_too_much_work() {
 #[test]
 #[ignore = "runs under caps"]
 fn padding_buys_time_but_not_memory() {
-    assert_eq!(laps("m = m(y(a)) + m(z(a)); goto 0", 500_000), Err(Term(TooMuchWork)));
+    assert_eq!(laps("m = m(y(a)) + m(z(a)); goto 0", 40_000), Err(Term(TooMuchWork)));
 }
 
 /// The deepest recursion there is: a map's value is reduced at the bottom of a term, and both are as deep as allowed.

@@ -1,7 +1,7 @@
 //! Which terms are the same. Archived certificates depend on it, so it can change no more than the bytes can.
 
 use goatherd_format::Operator::{BitAnd, Divide, Multiply};
-use goatherd_format::{Node, Symbol, TermFault, TermId, Terms};
+use goatherd_format::{Node, Substitution, Symbol, TermFault, TermId, Terms};
 
 fn store() -> (Terms, [TermId; 3]) {
     let mut terms = Terms::default();
@@ -93,6 +93,10 @@ fn the_axioms_say_all_that_they_should() {
     let same_result = terms.equal(left, right);
     assert_eq!(terms.congruence(left, right), Some(terms.implies(same_operand, same_result)));
 
+    let (left, right) = (terms.apply(Symbol(3), &[x, y]), terms.apply(Symbol(3), &[x, z]));
+    let same_result = terms.equal(left, right);
+    assert_eq!(terms.congruence(left, right), Some(terms.implies(same_operand, same_result)));
+
     let crossed = [terms.equal(x, z), terms.equal(y, x)];
     let pairings = [same_operand, terms.all(&crossed)];
     let (left, right) = (terms.operation(Multiply, x, y), terms.operation(Multiply, x, z));
@@ -132,4 +136,36 @@ fn size_and_work_are_limited() {
     assert_eq!(terms.status(), Ok(()));
     assert!(!terms.spend(1));
     assert_eq!(terms.status(), Err(TermFault::TooMuchWork));
+}
+
+#[test]
+fn a_formula_whose_negation_is_too_deep_does_not_come_out() {
+    let (mut terms, [x, ..]) = store();
+    let deep = (2..Terms::MAX_DEPTH).fold(x, |inner, _| terms.apply(Symbol(0), &[inner]));
+    assert_eq!((terms.at_most(deep, 0), terms.fault()), (TermId::ZERO, Some(TermFault::TooDeep)));
+    assert!(!terms.is_formula(TermId::ZERO));
+}
+
+#[test]
+fn substitution_does_not_visit_the_side_that_is_not_taken() {
+    for (number, taken) in [(0, 0), (1, 1)] {
+        let (mut terms, [x, y, z]) = store();
+        let (condition, value) = (terms.at_most(x, 0), terms.constant(number));
+        let choice = terms.ite(condition, y, z);
+        // A formula is no value, so the visit would be a fault.
+        let substitution = Substitution::from([(Symbol(0), value), (Symbol(2 - taken), condition)]);
+        assert_eq!((terms.substitute(choice, &mut &substitution), terms.fault()), ([y, z][taken as usize], None));
+        terms.substitute([z, y][taken as usize], &mut &substitution);
+        assert_eq!(terms.fault(), Some(TermFault::WrongSort));
+    }
+}
+
+#[test]
+fn an_instance_leaves_closed_subterms_as_they_are() {
+    let (mut terms, [x, y, _]) = store();
+    let (condition, one, argument) = (terms.less(x, y), terms.constant(1), terms.argument(0));
+    let choice = terms.ite(condition, one, TermId::ZERO);
+    let (bare, open, closed) = (terms.inequality(choice, 0), terms.at_most(argument, 0), terms.at_most(x, 0));
+    let body = terms.any(&[bare, open]);
+    assert_eq!(terms.instantiate(body, &[x]), terms.any(&[bare, closed]));
 }

@@ -14,13 +14,10 @@ use std::sync::LazyLock;
 use std::{env, fs};
 
 /// Quick to prove, and each has a twin `NAME_bug.c` that fails.
-const QUICK: [&str; 3] = [
-    "arrays/zero_then_check",
-    "arrays/copy_truncated",
-    "arrays/max_bounds_all",
-];
+const QUICK: [&str; 3] = ["arrays/zero_then_check", "arrays/copy_truncated", "arrays/max_bounds_all"];
 
-static MUTATIONS: LazyLock<Option<usize>> = LazyLock::new(|| env::var("GOATHERD_TAMPER").ok().map(|n| n.parse().unwrap()));
+static MUTATIONS: LazyLock<Option<usize>> =
+    LazyLock::new(|| env::var("GOATHERD_TAMPER").ok().map(|n| n.parse().unwrap()));
 
 /// Certificates by both searches, with the path of their source.
 static PROVED: LazyLock<Vec<(PathBuf, Certificate)>> = LazyLock::new(|| {
@@ -32,7 +29,8 @@ static PROVED: LazyLock<Vec<(PathBuf, Certificate)>> = LazyLock::new(|| {
     };
     let prove = |source: PathBuf| {
         let scratch = Scratch::with(&[]);
-        let words = ["prove", "--jobs=1", "--internal-without=runs", "-o", "a.herd", "--timeout", seconds].map(OsStr::new);
+        let words =
+            ["prove", "--jobs=1", "--internal-without=runs", "-o", "a.herd", "--timeout", seconds].map(OsStr::new);
         let run = scratch.run("goatherd", words.into_iter().chain([source.as_os_str()]));
         assert!(run.status == 0 || MUTATIONS.is_some(), "{run}");
         (run.status == 0).then(|| (source, Certificate::decode(&scratch.read("a.herd")).unwrap()))
@@ -61,7 +59,8 @@ fn distance(certificate: &Certificate, rejection: &Rejection) -> usize {
 fn attack(buggy: &Program, honest: &Certificate, seed: u64, mutations: usize) -> BTreeSet<String> {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut reasons = BTreeSet::new();
-    let mut best = (usize::MAX, None, Certificate { program_hash: buggy.hash(), source: String::new(), ..honest.clone() });
+    let mut best =
+        (usize::MAX, None, Certificate { program_hash: buggy.hash(), source: String::new(), ..honest.clone() });
     for round in 0..mutations {
         let mut forgery = best.2.clone();
         (0..round.min(random.usize(1..=2))).for_each(|_| tamper(&mut forgery, best.1, &mut random));
@@ -138,7 +137,9 @@ fn an_endless_file_is_not_read_to_its_end() {
 
 #[test]
 fn an_embedded_source_that_expands_hugely_is_refused_under_caps() {
-    let chain = |first: &str, next: fn(usize, usize) -> String| first.to_owned() + &(1..=60).map(|n| next(n, n - 1)).collect::<String>();
+    let chain = |first: &str, next: fn(usize, usize) -> String| {
+        first.to_owned() + &(1..=60).map(|n| next(n, n - 1)).collect::<String>()
+    };
     let inlining = chain("int g; void f0(void) { g++; }", |n, m| format!("void f{n}(void) {{ f{m}(); f{m}(); }}"));
     let types = chain("struct s0 { char c; };", |n, m| format!("struct s{n} {{ struct s{m} a, b; }};"));
     let sources = [

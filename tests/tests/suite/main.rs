@@ -10,5 +10,5 @@ mod inspect;
 mod mutation;
 mod prove;
 mod samples;
-mod witnesses;
 mod trusted_base;
+mod witnesses;

@@ -22,7 +22,8 @@ fn code_lines(path: &Path) -> usize {
 
 #[test]
 fn the_trusted_code_is_within_its_budget() {
-    let [format, checker, frontend] = ["format", "checker", "frontend"].map(|name| code_lines(&repository().join(name)));
+    let [format, checker, frontend] =
+        ["format", "checker", "frontend"].map(|name| code_lines(&repository().join(name)));
     let counts = format!("format {format}, checker {checker}, frontend {frontend}");
     assert!(format.min(checker).min(frontend) > 500, "code was overlooked: {counts}");
     assert!(format + checker <= 2500, "{counts}");
@@ -32,15 +33,27 @@ fn the_trusted_code_is_within_its_budget() {
 /// The packages whose code is linked into this one. Macros and build scripts are left out.
 fn linked_into(package: &str) -> BTreeSet<String> {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir(repository()).args(["tree", "--offline", "--edges=normal,no-proc-macro", "--prefix=none", "-p", package]);
+    cargo.current_dir(repository()).args([
+        "tree",
+        "--offline",
+        "--edges=normal,no-proc-macro",
+        "--prefix=none",
+        "-p",
+        package,
+    ]);
     let output = cargo.output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap().lines().filter_map(|line| Some(line.split_once(' ')?.0.to_owned())).collect()
+    String::from_utf8(output.stdout)
+        .unwrap()
+        .lines()
+        .filter_map(|line| Some(line.split_once(' ')?.0.to_owned()))
+        .collect()
 }
 
 #[test]
 fn the_checker_does_not_depend_on_the_prover() {
-    let own: Vec<String> = linked_into("goatherd-checker").into_iter().filter(|name| name.starts_with("goatherd")).collect();
+    let own: Vec<String> =
+        linked_into("goatherd-checker").into_iter().filter(|name| name.starts_with("goatherd")).collect();
     assert_eq!(own, ["goatherd-checker", "goatherd-format", "goatherd-frontend"]);
 }
 
