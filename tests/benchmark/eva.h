@@ -8,7 +8,7 @@ static void eva_fail(void) { *(volatile int *)0 = 0; }
 static void eva_stop(void) { for (;;); }
 
 static char *eva_block(size_t size) {
-    char *block = malloc(size);
+    char *block = calloc(1, size);
     if (!block) eva_stop();
     return block;
 }

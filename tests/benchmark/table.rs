@@ -18,7 +18,9 @@ pub fn render(rows: &[Row], baselines: &[Baseline], timeout: u32) -> String {
     let cost = markdown(&heading, groups.iter().map(|(class, rows)| costs(class, rows)));
     let eva = match rows.iter().filter(|row| row.eva_failed_to_run).count() {
         0 => String::new(),
-        count => format!("\nEva could not analyse {count} of the cases; they count as not proved.\n"),
+        count => format!(
+            "\nEva could not analyse {count} of the cases (it follows no recursion, for one); they count as not proved.\n"
+        ),
     };
     format!(
         "Cases proved within {timeout} s:\n\n{power}{eva}\n\

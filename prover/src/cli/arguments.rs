@@ -7,10 +7,13 @@ use std::num::NonZeroU16;
 use std::path::PathBuf;
 use std::time::Duration;
 
+pub const FIRST_STEPS: &str =
+    "`goatherd prove FILE.c` proves a harness, and `goatherd-check FILE.c` rechecks the proof";
+
 /// Proves C code correct and memory-safe for inputs of every size
 #[derive(Debug, Parser)]
 #[command(name = "goatherd", version, args_override_self = true)]
-#[command(after_help = "A harness is a C file with a function `test`. Start with `goatherd prove FILE.c`.")]
+#[command(after_help = format!("A harness is a C file with a function `test`.\n{FIRST_STEPS}."))]
 pub struct Arguments {
     #[command(subcommand)]
     pub action: Action,

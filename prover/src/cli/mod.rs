@@ -8,6 +8,7 @@ mod progress;
 mod prove;
 
 use arguments::{Action, Arguments};
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, FromArgMatches};
 use goatherd_checker::cli::{Flags, printable};
 use std::io::{self, IsTerminal, Write};
@@ -16,7 +17,12 @@ use std::process::ExitCode;
 const HEADER: &str = include_str!("../../include/goatherd.h");
 
 pub fn main() -> ExitCode {
-    let matches = Arguments::command().get_matches();
+    let matches = Arguments::command().try_get_matches().unwrap_or_else(|mut error| {
+        if error.kind() == ErrorKind::InvalidSubcommand {
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![arguments::FIRST_STEPS.into()]));
+        }
+        error.exit()
+    });
     let Arguments { action } = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let result = match action {
         Action::Prove(arguments) => {

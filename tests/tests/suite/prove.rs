@@ -71,6 +71,7 @@ fn bad_input_is_refused_with_its_cause() {
         "goatherd prove clear.c -o clear.c",
         "goatherd prove clear.c --timeout 0",
         "goatherd prove clear.c --shard 1/2",
+        "goatherd check clear.c",
     ];
     snapshot!("refused", lines.map(|line| scratch.shell(line).expect(2).to_string()).join("\n"));
     assert_eq!(scratch.read("clear.c"), SAFE.as_bytes());
