@@ -5,9 +5,9 @@ use super::run::{Draw, Mode, Run};
 use super::{Miss, Search};
 use crate::proof::{Derivation, End, Move};
 use crate::search::Stuck;
-use crate::symbolic::{Next, Path, Pending, State, subterms};
-use goatherd_format::{BlockId, Dialect, Exit, Node, Statement, Symbol, TermId, TraceId};
-use goatherd_frontend::VariableRole;
+use crate::symbolic::{Next, Path, Pending, State};
+use goatherd_format::{BlockId, Dialect, Exit, Statement, Symbol, TermId, TraceId};
+
 use std::rc::Rc;
 
 /// Splits for the sake of scapegoats, in each lap.
@@ -56,13 +56,10 @@ impl Search<'_, '_> {
             _ if self.is_absurd(&run)? => self.tree.close(run, End::Absurd),
             _ if visit.mode == Mode::Peeling && self.finishes_soon(&mut run)? => open.push(run),
             _ if run.history.is_some() => self.try_tactics(run)?,
-            _ => {
-                run.set_mode(Mode::Finishing(0));
-                match self.line_up(&mut run) {
-                    Ok(()) => open.extend(self.widen(run)?),
-                    Err(interruption) => self.interrupt(run, interruption, open)?,
-                }
-            }
+            _ => match self.line_up(&mut run).and_then(|()| self.sharpen(&run)) {
+                Ok(()) => open.extend(self.widen(run)?),
+                Err(interruption) => self.interrupt(run, interruption, open)?,
+            },
         }
         Ok(())
     }
@@ -106,7 +103,7 @@ impl Search<'_, '_> {
             return self.interrupt(run, interruption, open);
         }
         let (pending, drawn) = self.evaluate_primary(&mut run.path, &run.primary)?;
-        if let Some(direction) = self.open_direction(&run, &pending)? {
+        if let Some(direction) = self.focus(&run, &pending)? {
             open.extend(self.tree.split(&mut self.executor.terms, run, direction));
             return Ok(());
         }
@@ -135,32 +132,6 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// An open condition on which the step chooses a pointer or a field, as in `link = key < n->key ? &n->left : &n->right`.
-    fn open_direction(&mut self, run: &Run, pending: &Pending) -> Result<Option<TermId>, Miss> {
-        let is_pointer = |statement: &Statement| match *statement {
-            Statement::Assign(variable, _) => Some(variable).filter(|variable| {
-                matches!(self.map.variables[variable.0 as usize].role, VariableRole::Object | VariableRole::Offset)
-            }),
-            Statement::Havoc(_) => None,
-        };
-        let statements = &self.executor.program.blocks[run.primary.block.0 as usize].statements;
-        let pointers: Vec<Symbol> = statements.iter().filter_map(is_pointer).collect();
-        if pointers.is_empty() || run.visits.is_empty() {
-            return Ok(None);
-        }
-        let (_, after) = self.executor.take(TraceId::PRIMARY, pending.clone(), true);
-        let values: Vec<TermId> = pointers.iter().filter_map(|pointer| after.values.get(pointer).copied()).collect();
-        for part in subterms(&self.executor.terms, &values) {
-            if let Node::Ite(condition, then, otherwise) = *self.executor.terms.node(part)
-                && [then, otherwise].iter().all(|&side| self.executor.terms.as_constant(side).is_some())
-                && self.is_open(&run.path, condition)?
-            {
-                return Ok(Some(condition));
-            }
-        }
-        Ok(None)
-    }
-
     /// Goes on with one side of a condition. `otherwise` closes the other.
     pub fn assume(&mut self, path: &mut Path, condition: TermId, side: bool, otherwise: Derivation) {
         let fact = if side { condition } else { self.executor.terms.not(condition) };
@@ -171,7 +142,11 @@ impl Search<'_, '_> {
     }
 
     /// Also gives the variables that the block havocs, with their fresh values.
-    fn evaluate_primary(&mut self, path: &mut Path, state: &State) -> Result<(Pending, Vec<(Symbol, TermId)>), Miss> {
+    pub fn evaluate_primary(
+        &mut self,
+        path: &mut Path,
+        state: &State,
+    ) -> Result<(Pending, Vec<(Symbol, TermId)>), Miss> {
         let mut drawn = Vec::new();
         let statements = &self.executor.program.blocks[state.block.0 as usize].statements;
         let pending = self.executor.evaluate(path, state, |executor, place| {
@@ -203,51 +178,5 @@ impl Search<'_, '_> {
         }
         run.enter(self.outline.enclosing(run.primary.block));
         run
-    }
-
-    /// Whether the primary, at the head of a loop, is bound to leave it within a few laps. If so, it will run them.
-    /// Laps without a choice count for little, so that small constant loops are unrolled.
-    pub fn finishes_soon(&mut self, run: &mut Run) -> Result<bool, Miss> {
-        const MOST_LAPS: usize = 12;
-        const MOST_STEPS: usize = 600;
-        let Some(visit) = run.at_head() else { return Ok(false) };
-        let most_forks = self.tactic().peel() + 1;
-        let path = Path { facts: run.path.facts.clone(), moves: Vec::new() };
-        let mut open = vec![(path, State::clone(&run.primary), 0, 0, false)];
-        let mut longest = 0;
-        for _ in 0..MOST_STEPS {
-            let Some((mut path, state, mut laps, mut forks, mut forked)) = open.pop() else {
-                run.set_mode(Mode::Finishing(visit.laps + longest));
-                return Ok(true);
-            };
-            if self.outline.is_head(state.block) {
-                (laps, forks) = (laps + 1, forks + usize::from(std::mem::take(&mut forked)));
-                longest = longest.max(laps);
-                if laps > MOST_LAPS || forks > most_forks {
-                    break;
-                }
-            }
-            let (pending, _) = self.evaluate_primary(&mut path, &state)?;
-            let sides = match pending.next {
-                Next::Goto(_) => vec![(true, TermId::TRUE)],
-                Next::Branch { condition, then, otherwise } => {
-                    let sure =
-                        self.outline.passing_side(then, otherwise).or(self.outline.possible_side(then, otherwise));
-                    let sure = if sure.is_some() { sure } else { self.executor.decide(&mut path, condition)? };
-                    let sides = [(true, condition), (false, self.executor.terms.not(condition))];
-                    sides.into_iter().filter(|&(side, _)| sure.is_none_or(|sure| sure == side)).collect()
-                }
-            };
-            forked |= sides.len() > 1;
-            for (side, fact) in sides {
-                let (_, next) = self.executor.take(TraceId::PRIMARY, pending.clone(), side);
-                if self.outline.enclosing(next.block).contains(&visit.head) {
-                    let mut path = Path { facts: path.facts.clone(), moves: Vec::new() };
-                    path.learn(fact);
-                    open.push((path, next, laps, forks, forked));
-                }
-            }
-        }
-        Ok(false)
     }
 }

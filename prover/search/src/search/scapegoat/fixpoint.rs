@@ -161,7 +161,7 @@ impl<'p> Search<'_, 'p> {
 
     /// `origin` is a sample of the herd.
     fn run_lap(&mut self, lore: &mut Lore, shape: Shape, origin: usize) -> Result<Lap, Miss> {
-        let mut run = self.start(lore, &shape);
+        let (mut run, started) = (self.start(lore, &shape), self.executor.solver.budget().spent());
         log::trace!("lap from\n{}", self.describe_herd(&run, &shape.facts));
         let (root, head, known) = (run.node, run.primary.block, run.path.facts.len());
         let mut idlers = Vec::new();
@@ -197,7 +197,13 @@ impl<'p> Search<'_, 'p> {
         let needed =
             if self.tactic().keeps_partial { usize::from(origin == 0).min(survivals[0]) } else { survivals[0] };
         lore.runners.retain(|&member| survivals[member] >= needed);
-        log::debug!("  {} arrivals, {} exits, runners {:?}", lap.arrivals.len(), lap.exits.len(), lore.runners);
+        let (arrivals, exits, work) = (lap.arrivals.len(), lap.exits.len(), self.executor.solver.budget().spent());
+        log::debug!(
+            "  work {}k..{}k: {arrivals} arrivals, {exits} exits, runners {:?}",
+            started / 1000,
+            work / 1000,
+            lore.runners
+        );
         Ok(lap)
     }
 

@@ -49,11 +49,14 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// Brings the scapegoats back to the head of the loop, and splits the choices that blur how they differ.
+    /// Brings the scapegoats back to the head of the loop.
     pub fn finish_lap(&mut self, run: &mut Run) -> Result<(), Interruption> {
-        for index in 0..run.goats.len() {
-            self.follow(run, index, false)?;
-        }
+        (0..run.goats.len()).try_for_each(|index| self.follow(run, index, false))?;
+        self.sharpen(run)
+    }
+
+    /// Asks for a split on a choice that blurs how a scapegoat at the head differs from the primary.
+    pub fn sharpen(&mut self, run: &Run) -> Result<(), Interruption> {
         for index in 0..run.goats.len() {
             if run.favours > 0
                 && run.goats[index].state.block == run.primary.block

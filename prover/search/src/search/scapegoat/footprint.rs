@@ -6,13 +6,15 @@
 
 use super::sample::{Content, Member, Place};
 use super::site::Site;
-use super::syntax::{Area, Point, Write, store, unshared_points, writes};
+use super::syntax::{Area, Point, Write, one_of, store, unshared_points, writes};
 use crate::budget::Exhausted;
 use crate::symbolic::subterms;
 use goatherd_format::{Node, Symbol, TermId};
 use goatherd_frontend::memory;
 use std::collections::BTreeSet;
 use std::rc::Rc;
+
+const MOST_CELLS: usize = 12;
 
 #[derive(Clone, Debug, Default)]
 pub struct Footprint {
@@ -35,10 +37,11 @@ impl Site<'_, '_> {
 
     /// Whether any has grown.
     pub fn update_footprints(&mut self) -> Result<bool, Exhausted> {
-        let (cursors, mut has_grown) = (self.first_stops()?, false);
+        self.find_first_stops()?;
+        let mut has_grown = false;
         for map in self.lore.maps.clone() {
             let old = self.lore.footprints.remove(&map).unwrap_or_default();
-            let new = self.grow(old.clone(), map, &cursors)?;
+            let new = self.grow(old.clone(), map)?;
             has_grown |= new.regions.iter().any(|area| !old.regions.contains(area));
             has_grown |= new.cells.iter().any(|point| !old.cells.contains(point));
             self.lore.footprints.insert(map, new);
@@ -46,9 +49,7 @@ impl Site<'_, '_> {
         Ok(has_grown)
     }
 
-    /// The nodes at which the pointers that the loop moves stood on entry.
-    fn first_stops(&mut self) -> Result<BTreeSet<TermId>, Exhausted> {
-        let mut stops = BTreeSet::new();
+    fn find_first_stops(&mut self) -> Result<(), Exhausted> {
         for sample in 1..self.lore.samples.len() {
             for member in self.present(sample) {
                 let mut places: Vec<Place> = self.lore.variables.iter().map(|&it| Place::Variable(it)).collect();
@@ -62,32 +63,27 @@ impl Site<'_, '_> {
                     let slot = (member, place);
                     let first = self.value(0, &slot)?;
                     if self.executor.terms.as_constant(first).is_none() && self.value(sample, &slot)? != first {
-                        stops.insert(first);
+                        self.lore.first_stops.insert(first);
                     }
                 }
             }
         }
-        Ok(stops)
+        Ok(())
     }
 
     /// Frees the parts of an address that change from lap to lap. The first laps have known addresses, so an object
     /// also counts as changing if it is reached from a moving pointer, and an offset unless it is a number.
-    fn generalise(&mut self, area: &Area, cursors: &BTreeSet<TermId>) -> Area {
+    fn generalise(&mut self, area: &Area) -> Area {
         let mut area = Area(area.0.iter().map(|part| part.filter(|&part| self.is_stable(part))).collect());
         let terms = &self.executor.terms;
-        area.0[0].take_if(|object| subterms(terms, &[*object]).iter().any(|part| cursors.contains(part)));
+        area.0[0].take_if(|object| subterms(terms, &[*object]).iter().any(|part| self.lore.first_stops.contains(part)));
         for offset in &mut area.0[1..] {
             offset.take_if(|offset| terms.as_constant(*offset).is_none());
         }
         area
     }
 
-    fn grow(
-        &mut self,
-        mut footprint: Footprint,
-        map: Symbol,
-        cursors: &BTreeSet<TermId>,
-    ) -> Result<Footprint, Exhausted> {
+    fn grow(&mut self, mut footprint: Footprint, map: Symbol) -> Result<Footprint, Exhausted> {
         let members = self.present(0);
         footprint.changed.retain(|(member, _)| members.contains(member));
         footprint.differing.retain(|(member, _)| members.contains(member));
@@ -95,8 +91,9 @@ impl Site<'_, '_> {
         for sample in 1..self.lore.samples.len() {
             for member in self.present(sample) {
                 for write in self.writes(sample, member, map)?.iter() {
-                    suspects.extend(write.area.point().filter(|point| point.iter().all(|&part| self.is_stable(part))));
-                    let change = (member, self.generalise(&write.area, cursors));
+                    suspects
+                        .extend(write.area.point().filter(|point| self.is_field(point)).map(|point| (sample, point)));
+                    let change = (member, self.generalise(&write.area));
                     if !footprint.changed.contains(&change)
                         && !self.changes_nothing(sample, self.entry_map(member, map), write)?
                     {
@@ -112,17 +109,26 @@ impl Site<'_, '_> {
         footprint.regions = regions.into_iter().cloned().collect();
         for &member in &members {
             let (primary, own, arity) = (self.entry_map(0, map), self.entry_map(member, map), self.arity(map));
-            suspects.extend(unshared_points(&mut self.executor.terms, primary, own, arity));
+            suspects
+                .extend(unshared_points(&mut self.executor.terms, primary, own, arity).into_iter().map(|it| (0, it)));
         }
-        suspects.retain(|point| footprint.regions.iter().any(|area| area.may_hold(&mut self.executor.terms, point)));
-        for point in suspects {
-            if footprint.differing.iter().all(|(_, known)| *known != point) {
-                footprint.differing.extend(self.dissenter(map, &point)?.map(|member| (member, point)));
+        for (sample, point) in suspects {
+            let known: Vec<Point> = footprint.differing.iter().map(|(_, known)| known.clone()).collect();
+            if !known.contains(&point)
+                && (sample == 0 || known.len() < MOST_CELLS)
+                && footprint.regions.iter().any(|area| area.may_hold(&mut self.executor.terms, &point))
+            {
+                footprint.differing.extend(self.dissenter(sample, map, &point, &known)?.map(|member| (member, point)));
             }
         }
         cells.extend(footprint.differing.iter().map(|(_, point)| point.clone()));
         footprint.cells = cells.into_iter().collect();
         Ok(footprint)
+    }
+
+    /// Only fields of known nodes may come to differ in a lap. A scapegoat that writes other array cells is out of step.
+    fn is_field(&mut self, point: &[TermId]) -> bool {
+        self.is_stable(point[0]) && point[1..].iter().all(|&offset| self.executor.terms.as_constant(offset).is_some())
     }
 
     fn changes_nothing(&mut self, sample: usize, before: TermId, write: &Write) -> Result<bool, Exhausted> {
@@ -132,17 +138,24 @@ impl Site<'_, '_> {
         self.proves(sample, same)
     }
 
-    /// A scapegoat that may differ from the primary at this cell in some sample.
-    fn dissenter(&mut self, map: Symbol, point: &[TermId]) -> Result<Option<Member>, Exhausted> {
+    /// A scapegoat that may differ from the primary at a point, even if that is none of the `known` ones.
+    fn dissenter(
+        &mut self,
+        sample: usize,
+        map: Symbol,
+        point: &[TermId],
+        known: &[Point],
+    ) -> Result<Option<Member>, Exhausted> {
         let place = Place::Cell(map, point.to_vec());
-        for sample in 0..self.lore.samples.len() {
-            for member in self.present(sample).into_iter().skip(1) {
-                let (own, primary) =
-                    (self.value(sample, &(member, place.clone()))?, self.value(sample, &(0, place.clone()))?);
-                let same = self.executor.terms.equal(own, primary);
-                if !self.proves(sample, same)? {
-                    return Ok(Some(member));
-                }
+        let is_known = one_of(&mut self.executor.terms, known);
+        let is_known = self.executor.terms.instantiate(is_known, point);
+        for member in self.present(sample).into_iter().skip(1) {
+            let (own, primary) =
+                (self.value(sample, &(member, place.clone()))?, self.value(sample, &(0, place.clone()))?);
+            let same = self.executor.terms.equal(own, primary);
+            let harmless = self.executor.terms.any(&[same, is_known]);
+            if !self.proves(sample, harmless)? {
+                return Ok(Some(member));
             }
         }
         Ok(None)
@@ -195,9 +208,6 @@ impl Site<'_, '_> {
 
     /// A formula on the map's arguments.
     pub fn is_cell(&mut self, map: Symbol) -> TermId {
-        let terms = &mut self.executor.terms;
-        let cells = self.lore.footprints[&map].cells.iter().map(|point| Area::at(point).condition(terms));
-        let cells: Vec<TermId> = cells.collect();
-        terms.any(&cells)
+        one_of(&mut self.executor.terms, &self.lore.footprints[&map].cells)
     }
 }

@@ -5,7 +5,7 @@
 
 use super::sample::{Content, Place};
 use super::site::Site;
-use super::syntax::{Area, Point, Write, strongest, writes};
+use super::syntax::{Area, Point, Write, strongest, without, writes};
 use crate::budget::Exhausted;
 use crate::symbolic::subterms;
 use goatherd_format::{Node, Symbol, TermId};
@@ -31,16 +31,29 @@ impl Site<'_, '_> {
                 }
             }
         }
+        let cells = &self.lore.footprints[&map].cells;
+        let before = without(&mut self.executor.terms, before, cells, self.lore.footprints[&map].regions[0].0.len());
         let (is_cell, unchanged) = (self.is_cell(map), self.executor.terms.equal(now, before));
         let exempt = self.executor.terms.any(&[is_cell, unchanged]);
-        let mut excuses = Vec::new();
-        for excuse in self.excuses(map, landmarks, &written) {
-            if self.always_excused(map, &written, exempt, excuse)? {
-                excuses.push(excuse);
+        let mut facts = Vec::new();
+        for region in self.lore.footprints[&map].regions.clone() {
+            let mut within = written.clone();
+            within.retain(|(_, write)| region.overlaps(&mut self.executor.terms, &write.area));
+            let mut excuses = Vec::new();
+            for excuse in self.excuses(map, &region, landmarks, &within) {
+                if self.always_excused(map, &within, exempt, excuse)? {
+                    excuses.push(excuse);
+                }
+            }
+            facts.extend(self.newborn_fact(map, &region, &within, &excuses)?);
+            let terms = &mut self.executor.terms;
+            let excuses = strongest(terms, excuses);
+            if !excuses.is_empty() {
+                let excused = terms.all(&excuses);
+                let (fact, at) = (terms.any(&[exempt, excused]), region.any_point(terms));
+                facts.push(terms.instantiate(fact, &at));
             }
         }
-        let excuses = strongest(&self.executor.terms, excuses);
-        let mut facts: Vec<TermId> = excuses.into_iter().map(|it| self.executor.terms.any(&[exempt, it])).collect();
         for point in self.cells_accessed_before(map) {
             let here = Area::at(&point).condition(&mut self.executor.terms);
             let elsewhere = self.executor.terms.not(here);
@@ -49,6 +62,62 @@ impl Site<'_, '_> {
             }
         }
         Ok(facts)
+    }
+
+    /// What holds of a field in every object that the loop has allocated: it is not left as it was, uninitialised.
+    fn newborn_fact(
+        &mut self,
+        map: Symbol,
+        region: &Area,
+        written: &[(usize, Write)],
+        excuses: &[TermId],
+    ) -> Result<Option<TermId>, Exhausted> {
+        let allocates = self.lore.footprints.get(&memory::KIND).is_some_and(|it| !it.regions.is_empty());
+        let (true, [None, Some(field)]) = (allocates, &region.0[..]) else { return Ok(None) };
+        let (is_cell, mut births) = (self.is_cell(map), Vec::new());
+        for sample in 1..self.lore.samples.len() {
+            for write in self.writes(sample, 0, memory::KIND)?.iter() {
+                if let Some(object) = write.area.0[0]
+                    && self.executor.terms.as_constant(write.value) > Some(memory::DEAD)
+                {
+                    let (area, now) = (Area::at(&[object, *field]), self.lore.samples[sample].map(0, map));
+                    births
+                        .push((sample, Write { area, value: self.executor.terms.instantiate(now, &[object, *field]) }));
+                }
+            }
+        }
+        if births.is_empty() {
+            return Ok(None);
+        }
+        births.extend_from_slice(written);
+        let mut kept = Vec::new();
+        for &excuse in excuses {
+            if self.always_excused(map, &births, is_cell, excuse)? {
+                kept.push(excuse);
+            }
+        }
+        let (now, before) = (self.parameter(&(0, Place::Regions(memory::KIND))), self.entry_map(0, memory::KIND));
+        let terms = &mut self.executor.terms;
+        let (is_dead, was_dead) = (terms.at_most(now, memory::DEAD), terms.at_most(before, memory::DEAD));
+        let (kept, at) = (strongest(terms, kept), region.any_point(terms));
+        let cases = [is_dead, terms.not(was_dead), is_cell, terms.all(&kept)];
+        let fact = terms.any(&cases);
+        Ok((fact != TermId::TRUE).then(|| terms.instantiate(fact, &at)))
+    }
+
+    /// Guesses that the links of the input nodes which a cursor has yet to reach are as they were.
+    pub fn guess_frontier(&mut self, cursor: TermId, guesses: &mut Vec<TermId>) {
+        let map = memory::POINTER_OBJECT;
+        if self.lore.footprints.get(&map).is_none_or(|footprint| footprint.regions.iter().all(|it| it.0[0].is_some())) {
+            return;
+        }
+        let (now, before) = (self.parameter(&(0, Place::Regions(map))), self.entry_map(0, map));
+        let terms = &mut self.executor.terms;
+        let object = terms.argument(0);
+        let (unchanged, is_no_input) = (terms.equal(now, before), terms.less(TermId::ZERO, object));
+        for is_passed in [terms.less(object, cursor), terms.less_equal(object, cursor)] {
+            guesses.push(terms.any(&[unchanged, is_no_input, is_passed]));
+        }
     }
 
     fn always_excused(
@@ -63,8 +132,7 @@ impl Site<'_, '_> {
             let mut goals = [excuse, fact];
             for goal in &mut goals {
                 let terms = &mut self.executor.terms;
-                let at = (0..).zip(&write.area.0).map(|(index, part)| part.unwrap_or_else(|| terms.argument(index)));
-                let at: Vec<TermId> = at.collect();
+                let at = write.area.any_point(terms);
                 // The address may read the map too, as it was before the lap, so it goes in last.
                 let with_value = terms.substitute(*goal, &mut &[(symbol, write.value)].into());
                 *goal = terms.instantiate(with_value, &at);
@@ -76,7 +144,7 @@ impl Site<'_, '_> {
         Ok(true)
     }
 
-    fn excuses(&mut self, map: Symbol, landmarks: &[TermId], written: &[(usize, Write)]) -> Vec<TermId> {
+    fn excuses(&mut self, map: Symbol, region: &Area, landmarks: &[TermId], written: &[(usize, Write)]) -> Vec<TermId> {
         let now = self.parameter(&(0, Place::Regions(map)));
         let mut values: BTreeSet<TermId> = written.iter().map(|(_, write)| write.value).collect();
         values.retain(|&value| self.executor.terms.as_constant(value).is_some());
@@ -86,12 +154,27 @@ impl Site<'_, '_> {
             let options: Vec<TermId> = values.into_iter().map(|value| terms.equal(now, value)).collect();
             excuses.push(terms.any(&options));
         }
-        if self.lore.footprints[&map].regions.iter().any(|area| area.0[0].is_none()) {
+        if region.0[0].is_none() {
             let object = terms.argument(0);
-            excuses.extend([terms.less(TermId::ZERO, object), terms.less(object, TermId::ZERO)]);
+            let is_no_input = terms.less(TermId::ZERO, object);
+            excuses.extend([is_no_input, terms.less(object, TermId::ZERO)]);
+            let kin = self
+                .lore
+                .first_stops
+                .first()
+                .filter(|_| map == memory::POINTER_OBJECT && self.outline.has_several_roots);
+            if let Some(&kin) = kin {
+                let [own, theirs] = [object, kin].map(|node| terms.apply(memory::OWNER, &[node]));
+                let same = terms.equal(own, theirs);
+                excuses.push(terms.any(&[is_no_input, same]));
+            }
         }
         if map == memory::POINTER_OBJECT {
-            excuses.push(terms.at_most(now, 0));
+            let holder = terms.argument(0);
+            let (is_fixed, is_null) = (terms.less(TermId::ZERO, now), terms.equal(now, TermId::ZERO));
+            let (is_earlier, is_later) = (terms.less(now, holder), terms.less(holder, now));
+            excuses.extend([terms.at_most(now, 0), terms.less_equal(TermId::ZERO, now), is_later, is_earlier]);
+            excuses.extend([terms.any(&[is_null, is_later]), terms.any(&[is_fixed, is_earlier])]);
             for &landmark in landmarks {
                 excuses.extend([terms.less(landmark, now), terms.differ(landmark, now)]);
             }

@@ -49,6 +49,12 @@ impl Site<'_, '_> {
                 let too_low = terms.at_most(term, least - 1);
                 guesses.extend([terms.not(too_low), terms.at_most(term, least + modulus - 1)]);
             }
+            if content == Content::Object
+                && matches!(slot, (0, Place::Variable(_)))
+                && self.executor.terms.as_constant(term).is_none()
+            {
+                self.guess_frontier(term, &mut guesses);
+            }
             match (is_free, content) {
                 (false, _) => {}
                 (true, Content::Object) => self.guess_object(slots, slot, landmarks, &mut guesses)?,
@@ -72,6 +78,10 @@ impl Site<'_, '_> {
         guesses: &mut Vec<TermId>,
     ) -> Result<(), Exhausted> {
         let (origin, object) = (self.value(0, slot)?, slots.terms[slot]);
+        let rivals = slots.free.iter().filter(|other| other.0 == 0 && other.1.content(self.map) == Content::Object);
+        for other in rivals.filter(|&other| other != slot && self.lore.maps.contains(&memory::POINTER_OBJECT)) {
+            guesses.push(self.executor.terms.less(object, slots.terms[other]));
+        }
         let mut fixed = vec![origin];
         let terms = &mut self.executor.terms;
         if let Some(&pointers) = self.lore.entry.primary.values.get(&memory::POINTER_OBJECT) {
@@ -84,7 +94,8 @@ impl Site<'_, '_> {
         guesses.extend([terms.at_most(object, 0), terms.any(&places), terms.not(is_token), is_no_input]);
         guesses.push(terms.differ(object, TermId::ZERO));
         for &landmark in landmarks {
-            guesses.extend([terms.less(landmark, object), terms.differ(landmark, object)]);
+            let (is_later, is_null) = (terms.less(landmark, object), terms.equal(object, TermId::ZERO));
+            guesses.extend([is_later, terms.any(&[is_later, is_null]), terms.differ(landmark, object)]);
         }
         let mut tags: Vec<(Symbol, TermId)> = Vec::new();
         if self.outline.has_several_roots {

@@ -4,6 +4,7 @@ mod blame;
 mod describe;
 mod explore;
 mod fixpoint;
+mod focus;
 mod follow;
 mod footprint;
 mod frames;

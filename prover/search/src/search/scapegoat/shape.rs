@@ -34,10 +34,10 @@ pub const LAP: Slot = (0, Place::Lap);
 impl Site<'_, '_> {
     /// `common` are the facts about regions, which hold in all herds.
     pub fn shape(&mut self, group: &[usize], common: &[TermId], landmarks: &[TermId]) -> Result<Shape, Exhausted> {
-        if group == [0] {
-            let seen = &self.lore.samples[0].members;
-            let traces = self.present(0).into_iter().filter_map(|it| Some((it, seen[it].as_ref()?.state.clone())));
-            return Ok(Shape { traces: traces.collect(), facts: Vec::new(), lap: TermId::ZERO, free: Vec::new() });
+        if let [only] = *group
+            && let Some(exact) = self.exact_shape(only)?
+        {
+            return Ok(exact);
         }
         let mut slots = Slots::default();
         self.fill(group, &mut slots, LAP)?;
@@ -62,6 +62,18 @@ impl Site<'_, '_> {
         }
         let facts = [common, &strongest(&self.executor.terms, facts)].concat();
         Ok(Shape { traces, facts, lap: slots.terms[&LAP], free: slots.free })
+    }
+
+    /// A sample as it is, if it speaks of nothing newer than the loop.
+    fn exact_shape(&mut self, sample: usize) -> Result<Option<Shape>, Exhausted> {
+        let seen = &self.lore.samples[sample];
+        let traces =
+            self.present(sample).into_iter().filter_map(|it| Some((it, seen.members[it].as_ref()?.state.clone())));
+        let (traces, facts): (Vec<_>, _) = (traces.collect(), seen.facts[self.lore.entry.path.facts.len()..].to_vec());
+        let lap = self.value(sample, &LAP)?;
+        let values = traces.iter().flat_map(|(_, state)| state.values.values().chain(&state.size));
+        let is_exact = values.chain(&facts).chain([&lap]).all(|&term| self.is_stable(term));
+        Ok(is_exact.then_some(Shape { traces, facts, lap, free: Vec::new() }))
     }
 
     /// The values that the parameters have in a sample.

@@ -37,6 +37,8 @@ pub struct Lore {
     /// The first is the entry.
     pub samples: Vec<Sample>,
     pub footprints: BTreeMap<Symbol, Footprint>,
+    /// The nodes at which the pointers that the loop moves stood on entry.
+    pub first_stops: BTreeSet<TermId>,
     parameters: BTreeMap<Slot, Symbol>,
 }
 
@@ -56,8 +58,8 @@ impl Lore {
         let goats = entry.goats.iter().map(|goat| Seen { trace: goat.trace, state: goat.state.clone() });
         let members = [primary].into_iter().chain(goats).map(Some).collect();
         let samples = vec![Sample::new(executor, &mut horizon, &entry, entry.path.facts.len(), members, TermId::ZERO)];
-        let (footprints, parameters) = Default::default();
-        Lore { entry, horizon, variables, maps, runners, bystanders, samples, footprints, parameters }
+        let (footprints, first_stops, parameters) = Default::default();
+        Lore { entry, horizon, variables, maps, runners, bystanders, samples, footprints, first_stops, parameters }
     }
 }
 

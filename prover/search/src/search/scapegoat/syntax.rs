@@ -90,17 +90,27 @@ pub fn choices(terms: &mut Terms, term: TermId) -> Vec<TermId> {
     conditions
 }
 
-/// Leaves out the formulas that another plainly implies: a weaker bound, or a disjunction that has one as a case.
+/// Leaves out the formulas that another plainly implies, case by case. No two may be the same.
 pub fn strongest(terms: &Terms, formulas: Vec<TermId>) -> Vec<TermId> {
     let is_tighter = |strong: TermId, weak: TermId| match (terms.node(strong), terms.node(weak)) {
         (Node::AtMost(left, low), Node::AtMost(right, high)) => left == right && low <= high,
         _ => strong == weak,
     };
-    let implies = |strong: TermId, weak: TermId| match terms.node(weak) {
-        Node::Any(cases) => cases.iter().any(|&case| is_tighter(strong, case)),
-        _ => strong != weak && is_tighter(strong, weak),
+    let cases = |formula: &TermId| match terms.node(*formula) {
+        Node::Any(cases) => cases.clone(),
+        _ => vec![*formula],
     };
-    formulas.iter().copied().filter(|&weak| !formulas.iter().any(|&strong| implies(strong, weak))).collect()
+    let mut kept: Vec<(TermId, Vec<TermId>)> = Vec::new();
+    let implies =
+        |strong: &[TermId], weak: &[TermId]| strong.iter().all(|&case| weak.iter().any(|&it| is_tighter(case, it)));
+    for formula in formulas {
+        let own = cases(&formula);
+        if !kept.iter().any(|(_, other)| implies(other, &own)) {
+            kept.retain(|(_, other)| !implies(&own, other));
+            kept.push((formula, own));
+        }
+    }
+    kept.into_iter().map(|(formula, _)| formula).collect()
 }
 
 const SMALLEST_MODULUS: i128 = 1 << 8;
@@ -160,12 +170,24 @@ impl Area {
         terms.all(&equations)
     }
 
+    /// The point with an argument for each free part.
+    pub fn any_point(&self, terms: &mut Terms) -> Point {
+        (0..).zip(&self.0).map(|(index, part)| part.unwrap_or_else(|| terms.argument(index))).collect()
+    }
+
+    pub fn overlaps(&self, terms: &mut Terms, other: &Area) -> bool {
+        self.0
+            .iter()
+            .zip(&other.0)
+            .all(|(own, other)| own.zip(*other).is_none_or(|(own, other)| terms.equal(own, other) != TermId::FALSE))
+    }
+
     pub fn includes(&self, other: &Area) -> bool {
         self.0.iter().zip(&other.0).all(|(own, other)| own.is_none() || own == other)
     }
 
     pub fn may_hold(&self, terms: &mut Terms, point: &[TermId]) -> bool {
-        self.0.iter().zip(point).all(|(own, &other)| own.is_none_or(|own| terms.equal(own, other) != TermId::FALSE))
+        self.overlaps(terms, &Area::at(point))
     }
 }
 
@@ -191,6 +213,26 @@ pub fn writes(terms: &mut Terms, mut map: TermId, base: Option<TermId>, arity: u
         }
     }
     found
+}
+
+/// The formula that a map's arguments are one of these points.
+pub fn one_of(terms: &mut Terms, points: &[Point]) -> TermId {
+    let cases: Vec<TermId> = points.iter().map(|point| Area::at(point).condition(terms)).collect();
+    terms.any(&cases)
+}
+
+/// A shorter map that agrees with this one, except at these points.
+pub fn without(terms: &mut Terms, map: TermId, points: &[Point], arity: usize) -> TermId {
+    let Node::Ite(condition, value, rest) = *terms.node(map) else { return map };
+    match Area::meeting(terms, condition, arity).point() {
+        Some(point) if points.contains(&point) => without(terms, rest, points, arity),
+        point => {
+            let hidden: Vec<Point> =
+                points.iter().cloned().chain(point.filter(|at| Area::at(at).condition(terms) == condition)).collect();
+            let rest = without(terms, rest, &hidden, arity);
+            terms.ite(condition, value, rest)
+        }
+    }
 }
 
 /// The map with another value at one point.
