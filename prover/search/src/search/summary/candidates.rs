@@ -1,7 +1,7 @@
 //! Templates for the invariants that take induction.
 
 use super::Search;
-use super::algebra::{constant_changes, factor_of, inequalities, replace, within};
+use super::algebra::{cases, constant_changes, factor_of, inequalities, replace, within};
 use super::choice::Choice;
 use super::explore::{Explored, Walk};
 use super::follow::Following;
@@ -122,6 +122,7 @@ impl Search<'_, '_> {
 
     pub fn add_candidates(&mut self, pool: &mut Pool, shape: &Shape, entry: &Walk, lap: &Lap) -> Result<(), Exhausted> {
         self.add_region_candidates(pool, shape);
+        pool.add_all(self.hints.iter().filter(|hint| hint.0 == shape.visit).map(|hint| hint.1));
         if shape.free_slots().next().is_none() {
             return Ok(());
         }
@@ -175,6 +176,11 @@ impl Search<'_, '_> {
         let first_lap = terms.at_most(shape.laps, 0);
         pool.add_all([terms.not(null)]);
         let mut properties = nodes;
+        for (_, target) in lap.record.after[index].iter().flat_map(|&after| cases(terms, after)).collect::<Vec<_>>() {
+            if target != TermId::ZERO && !shape.varies(terms, &self.names, target) {
+                properties.push(terms.equal(now, target));
+            }
+        }
         let [depth, first_depth] = [now, slot.entry].map(|object| terms.apply(memory::DEPTH, &[object]));
         if terms.as_constant(slot.entry).is_none() {
             for step in [1, 2] {
@@ -224,7 +230,7 @@ impl Search<'_, '_> {
     /// For each site that allocates in some loop, that the object is one of those that it has made so far.
     fn allocated_ranges(&mut self, entry: &Walk, lap: &Lap, object: TermId) -> Vec<TermId> {
         let terms = &mut self.executor.terms;
-        let mut numbers = entry.past.iter().flat_map(|old| old.next_objects.iter().copied()).collect::<Vec<_>>();
+        let mut numbers = entry.summaries().flat_map(|old| old.next_objects.iter().copied()).collect::<Vec<_>>();
         numbers.extend(lap.next_objects(terms));
         let range = |next: TermId| {
             let first = terms.constant(terms.linear(next).0.div_euclid(memory::SPAN) * memory::SPAN);
@@ -387,7 +393,7 @@ impl Search<'_, '_> {
             integers.filter_map(|(_, slot)| Some(terms.apply(slot.history()?, &[shape.laps]))).collect();
         let mut tested = lap.terms();
         tested.retain(|condition| !self.routine.contains(condition));
-        let mut bounds = Vec::new();
+        let (mut bounds, mut limits) = (Vec::new(), Vec::new());
         for inequality in inequalities(terms, &tested) {
             let Node::AtMost(sum, bound) = *terms.node(inequality) else { continue };
             let parts = terms.linear(sum).1;
@@ -398,12 +404,23 @@ impl Search<'_, '_> {
                 && parts.iter().all(is_simple)
                 && bound.abs() < 1 << 30
             {
+                let fixed: Vec<_> =
+                    parts.iter().copied().filter(|&(atom, _)| !shape.varies(terms, &self.names, atom)).collect();
+                match fixed[..] {
+                    [] => limits
+                        .extend([bound.abs(), bound.abs() + 1, bound.abs() + 2].map(|limit| terms.constant(limit))),
+                    [(limit, _)] => limits.push(limit),
+                    _ => {}
+                }
                 let negated = terms.scale(sum, -1);
                 bounds.extend([terms.at_most(sum, bound), terms.at_most(negated, -bound - 1)]);
                 pool.add_all([terms.at_most(sum, bound + 1), terms.at_most(negated, -bound)]);
             }
         }
         pool.add_all(bounds.iter().copied());
+        if self.strategy.rich {
+            add_ring_candidates(terms, pool, shape, &limits);
+        }
         if self.strategy.rich && bounds.len() <= 24 {
             for (at, &left) in bounds.iter().enumerate() {
                 for &right in &bounds[at + 1..] {
@@ -463,6 +480,23 @@ impl Search<'_, '_> {
                 let growth = terms.subtract(held, shape.entry.values[map]);
                 for bound in [terms.less_equal(TermId::ZERO, growth), terms.less_equal(growth, shape.laps)] {
                     pool.add_all([terms.any(&[unwritten, bound])]);
+                }
+            }
+        }
+    }
+}
+
+/// That two slots add up to a third but for one turn of a ring, as the head, count and tail of a queue do.
+fn add_ring_candidates(terms: &mut Terms, pool: &mut Pool, shape: &Shape, sizes: &[TermId]) {
+    let integers = shape.free_slots().filter(|(_, slot)| matches!(slot.sort, Sort::Integer(_)));
+    let values: Vec<TermId> = integers.map(|(_, slot)| shape.value(terms, slot)).take(4).collect();
+    for (at, &first) in values.iter().enumerate() {
+        for &second in &values[at + 1..] {
+            for &total in values.iter().filter(|&&total| total != first && total != second) {
+                let excess = terms.sum(0, &[(first, 1), (second, 1), (total, -1)]);
+                for &size in sizes {
+                    let turns = [terms.equal(excess, TermId::ZERO), terms.equal(excess, size)];
+                    pool.add_all([terms.any(&turns)]);
                 }
             }
         }

@@ -26,7 +26,15 @@ pub struct Walk {
     pub conditions: Vec<TermId>,
     pub visits: Visits,
     /// The loops that the path has been through.
-    pub past: Vec<Rc<Summary>>,
+    pub past: Vec<Passed>,
+}
+
+/// A loop that a path has been through.
+#[derive(Clone, Debug)]
+pub struct Passed {
+    pub summary: Rc<Summary>,
+    /// How many conditions the path had when it left.
+    pub conditions: usize,
 }
 
 impl Walk {
@@ -41,13 +49,18 @@ impl Walk {
         Walk { node, path, state: self.state.clone(), conditions, visits, past }
     }
 
+    pub fn summaries(&self) -> impl Iterator<Item = &Summary> + Clone {
+        self.past.iter().map(|passed| &*passed.summary)
+    }
+
     fn suppose(&mut self, condition: TermId) {
         self.path.facts.push(condition);
         self.conditions.push(condition);
     }
 
     fn shares_past(&self, other: &Walk) -> bool {
-        self.past.len() == other.past.len() && self.past.iter().zip(&other.past).all(|(a, b)| Rc::ptr_eq(a, b))
+        self.past.len() == other.past.len()
+            && self.past.iter().zip(&other.past).all(|(a, b)| Rc::ptr_eq(&a.summary, &b.summary))
     }
 }
 
@@ -56,6 +69,7 @@ impl Walk {
 pub struct Obligation {
     pub facts: Vec<TermId>,
     pub conditions: Vec<TermId>,
+    pub past: Vec<Passed>,
     pub goal: TermId,
     pub stuck: Stuck,
 }
@@ -125,11 +139,13 @@ impl Search<'_, '_> {
 
     /// Outside all loops, no further fact will come.
     fn discharge_finally(&mut self, obligations: &mut Vec<Obligation>) -> Result<(), Miss> {
-        for obligation in obligations.drain(..) {
+        let open = std::mem::take(obligations);
+        for (index, obligation) in open.iter().enumerate() {
             let executor = &mut *self.executor;
             if executor.solver.prove_hard(&mut executor.terms, &obligation.facts, obligation.goal)?.is_none() {
-                self.log_obligation(&obligation);
-                return Err(Miss::Stuck(Some(obligation.stuck)));
+                self.log_obligation(obligation);
+                open[index..].iter().for_each(|unproved| self.take_hints(unproved));
+                return Err(Miss::Stuck(Some(obligation.stuck.clone())));
             }
         }
         Ok(())
@@ -237,11 +253,12 @@ impl Search<'_, '_> {
     ) -> Result<(), Miss> {
         let known = walk.path.facts.contains(&goal);
         if !known && (checks == Checks::Defer || !self.executor.proves(&walk.path.facts, goal)?) {
-            let loops = walk.past.iter().map(|summary| summary.head).collect();
+            let loops = walk.past.iter().map(|passed| passed.summary.visit.block).collect();
             let stuck = Stuck { dialect: Dialect::Plain, failure, loops };
             obligations.push(Obligation {
                 facts: walk.path.facts.clone(),
                 conditions: walk.conditions.clone(),
+                past: walk.past.clone(),
                 goal,
                 stuck,
             });

@@ -5,7 +5,7 @@ use super::algebra::{replace, substitute, within};
 use super::candidates::{Candidate, Lap, Pool};
 use super::choice::Choice;
 use super::explore::{Checks, Explored, Walk};
-use super::shape::{Form, Shape, Sort};
+use super::shape::{Form, Shape, Slot, Sort};
 use super::tree::NodeId;
 use crate::budget::Exhausted;
 use crate::proof::show;
@@ -70,6 +70,10 @@ impl Search<'_, '_> {
                 continue;
             }
             let lap = self.record_lap(shape, head, explored, entry.conditions.len())?;
+            if self.delay(shape, &lap) {
+                (pool, pool_is_complete) = (self.initial_pool(shape, entry)?, false);
+                continue;
+            }
             if !pool_is_complete {
                 self.add_candidates(&mut pool, shape, entry, &lap)?;
                 self.keep_proved(&mut pool, &entry.path.facts, &lap.record.start)?;
@@ -245,14 +249,35 @@ impl Search<'_, '_> {
         Some(terms.implies(earlier, then))
     }
 
+    /// Gives a closed form to a slot that is computed afresh in every lap, like `previous`. True if there was one.
+    fn delay(&mut self, shape: &mut Shape, lap: &Lap) -> bool {
+        let terms = &mut self.executor.terms;
+        let fresh_value = |(index, slot): (usize, &Slot)| {
+            let (&value, others) = lap.record.after[index].split_first()?;
+            let is_fresh = !symbols_of(terms, &[value]).contains(&slot.history()?)
+                && !shape.has_transient(terms, &self.names, value);
+            let reads_written_map = || symbols_of(terms, &[value]).iter().any(|map| shape.regions.contains_key(map));
+            let is_steady = others.iter().all(|&other| other == value) && !reads_written_map();
+            (is_fresh && is_steady && !slot.promoted).then_some((index, value))
+        };
+        let Some((index, value)) = shape.free_slots().find_map(fresh_value) else { return false };
+        let (first_lap, previous) = (terms.at_most(shape.laps, 0), terms.offset(shape.laps, -1));
+        let before = replace(terms, value, shape.counter, previous);
+        let value = terms.ite(first_lap, shape.slots[index].entry, before);
+        shape.close(terms, index, value);
+        shape.slots[index].is_delayed = true;
+        shape.forget_memory(false);
+        true
+    }
+
     /// Gives a closed form to each slot that an invariant determines. True if there was one.
     fn promote(&mut self, shape: &mut Shape, pool: &Pool) -> bool {
         let mut promoted = false;
         for &(following, invariant) in &pool.followings {
-            let slot = &mut shape.slots[following.slot];
-            if !slot.promoted && pool.has(invariant) && pool.has(following.guard) {
-                (slot.form, slot.promoted, promoted) = (Form::Closed(following.value), true, true);
+            if !shape.slots[following.slot].promoted && pool.has(invariant) && pool.has(following.guard) {
+                shape.close(&mut self.executor.terms, following.slot, following.value);
                 shape.bounds.push(following.guard);
+                promoted = true;
             }
         }
         if promoted {

@@ -2,20 +2,28 @@
 //! lap on, forwards or backwards.
 
 use super::Search;
-use super::algebra::{replace, within};
+use super::algebra::{evident_divisor, replace, within};
 use super::candidates::{Candidate, Lap, Pool};
 use super::explore::Walk;
-use super::shape::{Shape, Slot, Sort};
+use super::names::{Visit, Visits};
+use super::region::Region;
+use super::shape::{Form, Shape, Slot, Sort};
 use crate::budget::Exhausted;
 use crate::symbolic::subterms;
-use goatherd_format::{BlockId, Node, Symbol, TermId, Terms};
+use goatherd_format::{Node, Symbol, TermId, Terms};
 use goatherd_frontend::memory;
 
 /// What later loops may want to know about a finished one.
 #[derive(Debug)]
 pub struct Summary {
-    pub head: BlockId,
+    pub visit: Visit,
+    /// The visits up to and including that one.
+    pub visits: Visits,
     pub laps: TermId,
+    /// Whether any part of the state lacks a closed form.
+    pub is_guessed: bool,
+    /// How far the loop has come, by each of its measures.
+    pub frontiers: Vec<TermId>,
     /// For each site that allocates in the loop, the number that its next object would get.
     pub next_objects: Vec<TermId>,
     tracks: Vec<Track>,
@@ -73,7 +81,7 @@ fn cursors_and_tracks<'a>(
     shape: &'a Shape,
     entry: &'a Walk,
 ) -> impl Iterator<Item = (&'a Slot, &'a Summary, &'a Track)> {
-    let tracks = entry.past.iter().flat_map(|old| old.tracks.iter().map(move |track| (&**old, track)));
+    let tracks = entry.summaries().flat_map(|old| old.tracks.iter().map(move |track| (old, track)));
     let tracks = tracks.filter(|(_, track)| track.sort == Sort::Object);
     let cursors = shape.free_slots().filter(|(_, slot)| slot.sort == Sort::Object);
     cursors.flat_map(move |(_, slot)| tracks.clone().map(move |(old, track)| (slot, old, track)))
@@ -83,14 +91,28 @@ impl Search<'_, '_> {
     pub fn summary(&mut self, shape: &Shape, lap: &Lap) -> Summary {
         let terms = &mut self.executor.terms;
         let argument = terms.argument(0);
-        let track = |(_, slot): (usize, &Slot)| Track {
-            sort: slot.sort,
-            value: shape.value_at(terms, slot, argument),
-            unit: slot.unit(),
-        };
-        let tracks = shape.free_slots().map(track).collect();
-        let next_objects = lap.next_objects(terms);
-        Summary { head: shape.visit.block, laps: shape.laps, next_objects, tracks, streams: self.streams(shape, lap) }
+        let track =
+            |slot: &Slot| Track { sort: slot.sort, value: shape.value_at(terms, slot, argument), unit: slot.unit() };
+        let is_new = |slot: &&Slot| slot.history().is_some() || (slot.is_delayed && slot.sort == Sort::Object);
+        let tracks = shape.slots.iter().filter(is_new).map(track).collect();
+        let mut frontiers = vec![shape.laps];
+        for slot in shape.slots.iter().filter(|slot| slot.sort != Sort::Object && slot.form != Form::Fixed) {
+            let value = shape.value(terms, slot);
+            let item = if slot.sort == Sort::Offset { evident_divisor(terms, value).max(1) } else { 1 };
+            frontiers.push(terms.divide(value, item));
+        }
+        let is_written =
+            |region: &Region| region.scattered.is_some() || region.strided.iter().any(|layer| layer.stored.is_some());
+        Summary {
+            visit: shape.visit,
+            visits: shape.before.clone(),
+            laps: shape.laps,
+            is_guessed: shape.free_slots().next().is_some() || shape.regions.values().any(is_written),
+            frontiers,
+            next_objects: lap.next_objects(terms),
+            tracks,
+            streams: self.streams(shape, lap),
+        }
     }
 
     fn streams(&mut self, shape: &Shape, lap: &Lap) -> Vec<Stream> {
@@ -110,7 +132,7 @@ impl Search<'_, '_> {
         for age in 0..entry.past.len() {
             alignments.extend(self.add_cursors(pool, shape, entry, age)?);
         }
-        for old in entry.past.iter().filter(|old| !old.tracks.is_empty()) {
+        for old in entry.summaries().filter(|old| !old.tracks.is_empty()) {
             let alignments = [alignments.clone(), self.array_alignments(shape, lap, old)].concat();
             self.add_accumulators(pool, shape, entry, old, &alignments)?;
         }
@@ -152,7 +174,7 @@ impl Search<'_, '_> {
         let mut starts: Vec<TermId> = (0..=2 + self.strategy.peel as i128).map(|lap| terms.constant(lap)).collect();
         if slot.sort == Sort::Object {
             let reach = if self.strategy.phases { -2..=3 } else { -1..=1 };
-            for other in &entry.past {
+            for other in entry.summaries() {
                 starts.extend(reach.clone().map(|shift| terms.offset(other.laps, shift)));
             }
         } else {
@@ -186,7 +208,7 @@ impl Search<'_, '_> {
         entry: &Walk,
         age: usize,
     ) -> Result<Vec<Alignment>, Exhausted> {
-        let old = &entry.past[age];
+        let old = &*entry.past[age].summary;
         let mut found = Vec::new();
         for (index, slot) in shape.free_slots().filter(|(_, slot)| slot.sort == Sort::Object) {
             for track in old.tracks.iter().filter(|track| track.sort == Sort::Object) {
@@ -208,7 +230,8 @@ impl Search<'_, '_> {
                         pool.follow(terms, shape, Following { slot: index, value, guard, end });
                         found.push(alignment);
                         // A later loop may have changed the structure where it stopped.
-                        for later in entry.past[age + 1..].iter().filter(|_| self.strategy.phases && direction == 1) {
+                        for later in entry.summaries().skip(age + 1).filter(|_| self.strategy.phases && direction == 1)
+                        {
                             for shift in [0, -1] {
                                 let end = terms.sum(shift, &[(later.laps, 1), (start, -1)]);
                                 let guard = terms.less_equal(shape.laps, end);

@@ -2,7 +2,7 @@
 
 use super::Search;
 use super::algebra::{factor_of, substitute};
-use super::explore::{Checks, Obligation, Walk};
+use super::explore::{Checks, Obligation, Passed, Walk};
 use super::fixpoint::{Fixpoint, spliced};
 use super::shape::{Shape, Sort};
 use super::tree::{Station, Tip};
@@ -196,7 +196,7 @@ impl Search<'_, '_> {
         let mut unfinished = Vec::new();
         for mut exit in lap.explored.exits {
             complete(&mut exit.path.facts, &mut exit.conditions);
-            exit.past.insert(entry.past.len(), summary.clone());
+            exit.past.insert(entry.past.len(), Passed { summary: summary.clone(), conditions: exit.conditions.len() });
             if self.executor.proves(&exit.path.facts, TermId::FALSE)? {
                 self.tree.close(exit.node, exit.path.moves, Tip::Absurd);
             } else if exit.state.block == passage.scope.head {

@@ -11,6 +11,7 @@ mod choice;
 mod explore;
 mod fixpoint;
 mod follow;
+mod hints;
 mod loops;
 mod names;
 mod record;
@@ -23,10 +24,11 @@ mod writes;
 use super::Miss;
 use crate::proof::Plan;
 use crate::solver::Solver;
-use crate::symbolic::Executor;
+use crate::symbolic::{Executor, State};
 use explore::Walk;
 use goatherd_format::{Substitution, TermId};
 use goatherd_frontend::SourceMap;
+use hints::Hint;
 use names::Names;
 use rustc_hash::FxHashSet;
 use tree::Tree;
@@ -50,14 +52,18 @@ struct Strategy {
 
 const BASIC: Strategy = Strategy { peel: 0, phases: false, unroll: false, group: false, rich: false, work: 30_000_000 };
 
-const STRATEGIES: [Strategy; 6] = [
+const STRATEGIES: [Strategy; 7] = [
     BASIC,
-    Strategy { phases: true, group: true, ..BASIC },
+    Strategy { phases: true, ..BASIC },
+    Strategy { group: true, ..BASIC },
     Strategy { unroll: true, ..BASIC },
-    Strategy { peel: 1, phases: true, ..BASIC },
     Strategy { rich: true, ..BASIC },
+    Strategy { peel: 1, phases: true, ..BASIC },
     Strategy { phases: true, rich: true, work: 100_000_000, ..BASIC },
 ];
+
+/// How often one level starts again with the hints from its failures.
+const MAX_RETRIES: usize = 4;
 
 pub const LEVELS: usize = STRATEGIES.len();
 
@@ -69,6 +75,7 @@ struct Search<'s, 'p> {
     tree: Tree,
     /// Assumptions that every read of the same cell makes again, and that a summary need not keep.
     routine: FxHashSet<TermId>,
+    hints: Vec<Hint>,
     work_limit: u64,
     /// For questions about a few formulas alone, which would make the main solver drop its context.
     side_solver: Solver,
@@ -76,16 +83,25 @@ struct Search<'s, 'p> {
 
 pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Result<Plan, Miss> {
     let strategy = STRATEGIES[level];
-    let mut tree = Tree::default();
-    let root = tree.node();
-    let mut state = executor.initial_state(&Substitution::new());
-    state.size = None;
-    let start = Walk::new(root, executor.initial_path(), state);
-    let work_limit = executor.solver.budget().spent() + strategy.work;
-    let names = Names::after(executor.program.arities.len());
-    let side_solver = Solver::new(executor.solver.budget().aside());
-    let routine = FxHashSet::default();
-    let mut search = Search { executor, map, strategy, names, tree, routine, work_limit, side_solver };
-    search.explore_program(start)?;
-    Ok(search.tree.into_plan(root, &mut search.executor.terms))
+    let mut search = Search {
+        map,
+        strategy,
+        names: Names::after(executor.program.arities.len()),
+        tree: Tree::default(),
+        routine: FxHashSet::default(),
+        hints: Vec::new(),
+        work_limit: executor.solver.budget().spent() + strategy.work,
+        side_solver: Solver::new(executor.solver.budget().aside()),
+        executor,
+    };
+    let mut retries = 0;
+    loop {
+        let (root, hints) = (search.tree.node(), search.hints.len());
+        let state = State { size: None, ..search.executor.initial_state(&Substitution::new()) };
+        match search.explore_program(Walk::new(root, search.executor.initial_path(), state)) {
+            Ok(()) => return Ok(search.tree.into_plan(root, &mut search.executor.terms)),
+            Err(Miss::Stuck(_)) if search.hints.len() > hints && retries < MAX_RETRIES => retries += 1,
+            Err(miss) => return Err(miss),
+        }
+    }
 }

@@ -92,7 +92,7 @@ impl Search<'_, '_> {
                 self.record_history(shape, &mut record, choice, stored, shape.laps, &after);
             }
             if let Some(scattered) = &region.scattered {
-                let mut writes = self.lap_writes(head, backs, map, region.arity);
+                let mut writes = self.lap_writes(head, backs, map, region.arity)?;
                 writes.iter_mut().for_each(|writes| writes.retain(|write| shape.is_scattered(map, write)));
                 self.add_idle_writes(&record, backs, map, &scattered.points, &mut writes)?;
                 let ghosts = [scattered.writer, scattered.contents];

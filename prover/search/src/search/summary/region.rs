@@ -13,7 +13,7 @@ use super::shape::Shape;
 use super::writes::{Write, writes_between};
 use crate::budget::Exhausted;
 use crate::symbolic::State;
-use goatherd_format::{Symbol, TermId, Terms};
+use goatherd_format::{Substitution, Symbol, TermId, Terms};
 use std::cmp::Reverse;
 
 /// How much a region's description commits to. It only ever goes down this list.
@@ -107,9 +107,23 @@ impl Shape {
 
 impl Search<'_, '_> {
     /// The stores of each path to a map. A path that changes nothing has none.
-    pub fn lap_writes(&mut self, head: &State, backs: &[Walk], map: Symbol, arity: usize) -> Vec<Vec<Write>> {
-        let terms = &mut self.executor.terms;
-        backs.iter().map(|back| writes_between(terms, head.values[&map], back.state.values[&map], arity)).collect()
+    pub fn lap_writes(
+        &mut self,
+        head: &State,
+        backs: &[Walk],
+        map: Symbol,
+        arity: usize,
+    ) -> Result<Vec<Vec<Write>>, Exhausted> {
+        let mut paths = Vec::new();
+        for back in backs {
+            let mut writes =
+                writes_between(&mut self.executor.terms, head.values[&map], back.state.values[&map], arity);
+            for coordinate in writes.iter_mut().filter_map(|write| write.point.as_mut()).flatten() {
+                *coordinate = self.executor.simplify(&back.path.facts, *coordinate, &Substitution::new())?;
+            }
+            paths.push(writes);
+        }
+        Ok(paths)
     }
 
     /// Makes slots of the cells at fixed addresses that the lap writes. True if the slots changed.
@@ -122,7 +136,8 @@ impl Search<'_, '_> {
     ) -> Result<bool, Exhausted> {
         let mut places = Vec::new();
         for (&map, region) in &shape.regions {
-            for point in self.lap_writes(head, backs, map, region.arity).into_iter().flatten().filter_map(|w| w.point) {
+            for point in self.lap_writes(head, backs, map, region.arity)?.into_iter().flatten().filter_map(|w| w.point)
+            {
                 let fixed = point.iter().all(|&part| !shape.varies(&self.executor.terms, &self.names, part));
                 let place = Place { variable: map, point };
                 if fixed && !places.contains(&place) {
@@ -165,7 +180,7 @@ impl Search<'_, '_> {
         let mut changed = false;
         for (map, region) in shape.regions.clone() {
             let mut loose = Vec::new();
-            for (back, writes) in backs.iter().zip(self.lap_writes(head, backs, map, region.arity)) {
+            for (back, writes) in backs.iter().zip(self.lap_writes(head, backs, map, region.arity)?) {
                 for write in writes {
                     if shape.is_scattered(map, &write) && !self.is_idle(back, head.values[&map], &write)? {
                         loose.push(write);

@@ -3,6 +3,7 @@
 use super::Search;
 use super::algebra::{
     arguments, constant_changes, divide_exactly, evident_divisor, factor_of, gcd, replace, rewrite, same_point,
+    substitute,
 };
 use super::explore::Walk;
 use super::names::{Meaning, Names, Place, Visit, Visits};
@@ -45,6 +46,8 @@ pub struct Slot {
     pub form: Form,
     /// Whether a closed form from an invariant has been tried.
     pub promoted: bool,
+    /// Whether its closed form is what the lap before computed from other slots.
+    pub is_delayed: bool,
     /// The step that it makes in every lap, but for wrapping.
     pub stride: Option<i128>,
 }
@@ -58,7 +61,7 @@ impl Slot {
     }
 
     pub fn is_promoted(&self) -> bool {
-        self.promoted && self.history().is_none()
+        self.promoted && !self.is_delayed && self.history().is_none()
     }
 
     pub fn unit(&self) -> i128 {
@@ -126,6 +129,20 @@ impl Shape {
             let value = self.value(terms, slot);
             factor_of(terms, value, atom) != 0
         })
+    }
+
+    /// Replaces a slot's history by a closed form, in the other closed forms too.
+    pub fn close(&mut self, terms: &mut Terms, index: usize, value: TermId) {
+        if let Some(history) = self.slots[index].history() {
+            let (recorded, lap) = (Self::recorded(terms, &self.slots[index], value), terms.argument(0));
+            let history = Substitution::from([(history, replace(terms, recorded, self.counter, lap))]);
+            for slot in &mut self.slots {
+                if let Form::Closed(term) = &mut slot.form {
+                    *term = substitute(terms, *term, &history);
+                }
+            }
+        }
+        (self.slots[index].form, self.slots[index].promoted) = (Form::Closed(value), true);
     }
 
     pub fn head(&self, terms: &mut Terms) -> State {
@@ -223,7 +240,7 @@ impl Search<'_, '_> {
             (_, VariableRole::Integer(integer)) => Sort::Integer(Some(integer)),
             _ => Sort::Integer(None),
         };
-        Slot { place, sort, entry, form: Form::Fixed, promoted: false, stride: None }
+        Slot { place, sort, entry, form: Form::Fixed, promoted: false, is_delayed: false, stride: None }
     }
 
     /// The value of a place on a path.
