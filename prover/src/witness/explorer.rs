@@ -64,7 +64,10 @@ pub struct Explorer<'p> {
     runs: usize,
     /// The work at which the present round ends.
     limit: u64,
-    unfinished: Option<Scenario>,
+    /// Of the runs that were cut short, the one that came to the most blocks, and their number.
+    unfinished: Option<(Scenario, usize)>,
+    /// A run did not end even with all the fuel there is.
+    has_diverged: bool,
     /// The program takes no input and makes no choice, and its one run has ended.
     pub exhausted: bool,
     pub failure: Option<Find>,
@@ -88,6 +91,7 @@ impl<'p> Explorer<'p> {
             runs: 0,
             limit: 0,
             unfinished: None,
+            has_diverged: false,
             exhausted: false,
             failure: None,
             completion: None,
@@ -125,12 +129,13 @@ impl<'p> Explorer<'p> {
     /// Gives a run that was cut short all the fuel there is, for programs with large constant sizes. Its work is
     /// not counted.
     pub fn finish_long_run(&mut self, deadline: Instant) {
-        let Some(scenario) = self.unfinished.take() else { return };
+        let Some((scenario, _)) = self.unfinished.take().filter(|_| !self.has_diverged) else { return };
         let work = self.work;
         self.interpreter.stop_at(Some(deadline));
         self.attempt(scenario, MOST_FUEL);
         self.interpreter.stop_at(None);
-        (self.work, self.unfinished) = (work, None);
+        self.work = work;
+        self.has_diverged = self.unfinished.take().is_some();
     }
 
     fn short_fuel(&self) -> u64 {
@@ -240,8 +245,8 @@ impl<'p> Explorer<'p> {
         }
         let is_new = self.note_visits(&run);
         if run.end == End::OutOfFuel {
-            if self.unfinished.is_none() || is_new {
-                self.unfinished = Some(scenario.clone());
+            if self.unfinished.as_ref().is_none_or(|best| run.route.len() > best.1) {
+                self.unfinished = Some((scenario.clone(), run.route.len()));
             }
         } else if scenario.input.objects.is_empty() && run.draws.is_empty() {
             self.exhausted = true;

@@ -28,8 +28,6 @@ use std::time::{Duration, Instant};
 
 /// The total work after each round, in the interpreter's units, of which it does about 100 million in a second.
 const ROUNDS: [u64; 6] = [400_000, 2_000_000, 8_000_000, 32_000_000, 120_000_000, 400_000_000];
-/// The round after which a run that was cut short is finished.
-const LONG_RUN_ROUND: usize = 1;
 /// The number of rounds after which an assertion is reported as not reached.
 const VACUITY_ROUNDS: usize = 4;
 
@@ -39,12 +37,13 @@ pub struct Hunt<'p> {
     lowered: &'p Lowered,
     /// `None` if inputs are too large to be built.
     explorer: Option<Explorer<'p>>,
-    finished_long_run: bool,
+    /// How many rounds are over.
+    rounds: usize,
 }
 
 impl<'p> Hunt<'p> {
     pub fn new(plain: &'p Lowered) -> Self {
-        Hunt { lowered: plain, explorer: Explorer::new(plain), finished_long_run: false }
+        Hunt { lowered: plain, explorer: Explorer::new(plain), rounds: 0 }
     }
 
     /// A few milliseconds of search, which find most bugs.
@@ -63,6 +62,7 @@ impl<'p> Hunt<'p> {
     }
 
     /// Searches until a run has returned and every assertion has been reached, or for about a third of a second.
+    /// Like the other stages, it takes longer if single runs are long.
     pub fn vacuity(&mut self, deadline: Instant) -> Vacuity {
         // An assertion in a function is reached if it is in any call of it.
         let mut assertions: BTreeMap<&Position, Vec<BlockId>> = BTreeMap::new();
@@ -95,11 +95,15 @@ impl<'p> Hunt<'p> {
 
     fn search(&mut self, rounds: usize, deadline: Instant, done: impl Fn(&Explorer<'_>) -> bool) {
         let Some(explorer) = &mut self.explorer else { return };
-        for (round, &limit) in ROUNDS[..rounds].iter().enumerate() {
-            explorer.explore(limit, deadline, &done);
-            if round == LONG_RUN_ROUND && !done(explorer) && !std::mem::replace(&mut self.finished_long_run, true) {
+        while self.rounds < rounds {
+            explorer.explore(ROUNDS[self.rounds], deadline, &done);
+            if self.rounds > 0 && !done(explorer) {
                 explorer.finish_long_run(deadline);
             }
+            if done(explorer) || Instant::now() >= deadline {
+                return;
+            }
+            self.rounds += 1;
         }
     }
 }

@@ -25,11 +25,16 @@ pub fn shrink(interpreter: &mut Interpreter<'_>, scenario: Scenario, end: End, w
     let shapes = interpreter.shapes().clone();
     let mut shrinker =
         Shrinker { interpreter, shapes, best: scenario, end, fuel: 2 * work + 10_000, spent: 0, edits: 0 };
+    if work > ALLOWANCE / 100 {
+        // Few attempts can be made, and this one does the most for a reader.
+        shrinker.level_numbers();
+    }
     loop {
         let before = shrinker.edits;
         shrinker.shorten_all_arrays();
         shrinker.shorten_structures();
         shrinker.shorten_answers();
+        shrinker.level_numbers();
         shrinker.simplify_numbers();
         if shrinker.edits == before || shrinker.is_spent() {
             return shrinker.best;
@@ -39,7 +44,7 @@ pub fn shrink(interpreter: &mut Interpreter<'_>, scenario: Scenario, end: End, w
 
 impl Shrinker<'_, '_> {
     fn is_spent(&self) -> bool {
-        self.spent > ALLOWANCE
+        self.spent > ALLOWANCE + self.fuel
     }
 
     fn attempt(&mut self, edit: impl FnOnce(&mut Scenario)) -> bool {
@@ -162,21 +167,23 @@ impl Shrinker<'_, '_> {
         }
     }
 
-    /// First all numbers that are equal, which may have to stay so, and then each on its own.
-    fn simplify_numbers(&mut self) {
-        let (slots, edits) = (self.best.slots(&self.shapes), self.edits);
+    /// Gives all the numbers of one type the same plain value, if there are many.
+    fn level_numbers(&mut self) {
         let mut by_type: BTreeMap<Integer, Vec<Slot>> = BTreeMap::new();
-        let mut by_value: BTreeMap<(i128, Integer), Vec<Slot>> = BTreeMap::new();
-        for &(slot, integer) in slots.iter().filter(|&&(slot, _)| self.best.get(slot) != 0) {
+        for (slot, integer) in self.best.slots(&self.shapes).into_iter().filter(|&(slot, _)| self.best.get(slot) != 0) {
             by_type.entry(integer).or_default().push(slot);
-            by_value.entry((self.best.get(slot), integer)).or_default().push(slot);
         }
         for (integer, group) in by_type.into_iter().filter(|(_, group)| group.len() > 8) {
             plain_values(integer).iter().any(|&value| self.assign(&group, integer, value));
         }
-        // The groups are stale once a whole type has changed.
-        if self.edits > edits {
-            return;
+    }
+
+    /// First all numbers that are equal, which may have to stay so, and then each on its own.
+    fn simplify_numbers(&mut self) {
+        let slots = self.best.slots(&self.shapes);
+        let mut by_value: BTreeMap<(i128, Integer), Vec<Slot>> = BTreeMap::new();
+        for &(slot, integer) in slots.iter().filter(|&&(slot, _)| self.best.get(slot) != 0) {
+            by_value.entry((self.best.get(slot), integer)).or_default().push(slot);
         }
         for ((_, integer), group) in by_value.into_iter().filter(|(_, group)| group.len() > 1) {
             self.simplify(&group, integer);
@@ -198,7 +205,11 @@ impl Shrinker<'_, '_> {
 
     /// Only if that is plainer on the whole, so that edits cannot undo each other.
     fn assign(&mut self, slots: &[Slot], integer: Integer, value: i128) -> bool {
+        if self.is_spent() {
+            return false;
+        }
         let old: Option<i128> = slots.iter().map(|&slot| Some(oddness(integer, self.value(slot)?))).sum();
+        self.spent += slots.len() as u64;
         old.is_some_and(|old| oddness(integer, value) * (slots.len() as i128) < old)
             && self.attempt(|scenario| slots.iter().for_each(|&slot| scenario.set(slot, value)))
     }

@@ -46,7 +46,7 @@ fn cases(expectation: Expectation) -> Vec<Case> {
 }
 
 /// Builds a reproducer as its first lines say. `None` if they say that it may not fail.
-fn reproduces(text: &str) -> Option<Result<(), String>> {
+pub fn reproduces(text: &str) -> Option<Result<(), String>> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("THIS_FILE.c"), text).unwrap();
     let command = text.lines().find_map(|line| line.strip_prefix("// Build and run: ")).unwrap();
@@ -258,7 +258,10 @@ fn narrow_assumptions_and_long_loops_are_not_taken_for_vacuous() {
             __VERIFIER_assert(v.a[5] > 0);
         }";
     assert_eq!(vacuity(narrow), (true, vec![]));
-    let long =
-        "void test(void) { int a[100000]; for (int i = 0; i < 100000; i++) a[i] = 1; __VERIFIER_assert(a[99999]); }";
+    let long = "void test(void) { 
+        int a[100000], negative = 0;
+        for (int i = 0; i < 100000; i++) if ((a[i] = __VERIFIER_nondet_int()) < 0) negative = i + 1;
+        if (negative) __VERIFIER_assert(a[negative - 1] < 0);
+    }";
     assert_eq!(vacuity(long), (true, vec![]));
 }

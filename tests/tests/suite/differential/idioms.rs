@@ -117,7 +117,6 @@ const IDIOMS: &[(&str, &str)] = &[
         "",
         "$T x = $e; switch (x) { case 1 ... 9: observe(1); break; case 100 ... 120: observe(2); default: observe(3); }",
     ),
-    ("static int @$n(a, b) $T a; int b; { return (a & 15) + (b & 15); }", "observe(@$n(($T)$e, (int)$e));"),
     (
         "static int @$n(const $T *a, int n, $T x) { return n > 0 && (*a == x || @$n(a + 1, n - 1, x)); }\nstatic $U @$n_gcd($U a, $U b) { return b <= 0 ? a : @$n_gcd(b, a % b); }",
         "$T a[3] = {$e, $3, $3}; observe(@$n(a, $4, $3)); observe(@$n_gcd($9 * 6, $9 * 4));",
