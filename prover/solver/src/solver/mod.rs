@@ -35,9 +35,13 @@ enum Purpose {
 impl Purpose {
     fn strategy(self) -> Strategy {
         match self {
-            Purpose::Quick => Strategy { generations: 3, work: 100_000, branches: 60, lifelike: false },
-            Purpose::Thorough => Strategy { generations: 6, work: 1_500_000, branches: 600, lifelike: false },
-            Purpose::Example => Strategy { generations: 3, work: 1_500_000, branches: 600, lifelike: true },
+            Purpose::Quick => Strategy { generations: 3, work: 120_000, branches: 48, abandoned: 24, lifelike: false },
+            Purpose::Thorough => {
+                Strategy { generations: 6, work: 1_500_000, branches: 300, abandoned: 200, lifelike: false }
+            }
+            Purpose::Example => {
+                Strategy { generations: 3, work: 1_500_000, branches: 600, abandoned: 0, lifelike: true }
+            }
         }
     }
 }

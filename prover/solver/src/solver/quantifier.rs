@@ -129,7 +129,12 @@ impl Quantifiers {
             if has_complete {
                 triggers.retain(is_complete);
             } else {
-                triggers.iter_mut().for_each(|partial| partial.cost = 0);
+                // The bound of an inner loop names the lap of the outer one, so it is the place to start.
+                let bounds = guard_maps(terms, body);
+                for partial in &mut triggers {
+                    let is_first = bounds.is_empty() || bounds.contains(&partial.map);
+                    (partial.cost, partial.margin) = if is_first { (0, SHIFTING_MARGIN) } else { (NESTING_COST, 0) };
+                }
             }
             let edges = if has_complete && variable_count > 1 { Vec::new() } else { edges(terms, body, &inside) };
             // The edges of a fact about linked nodes are arbitrary nodes.
@@ -181,11 +186,24 @@ fn innermost_applications(terms: &Terms, root: TermId) -> Vec<TermId> {
 
 /// The maps that are applied to the result of another application.
 fn nesting_maps(terms: &Terms, body: TermId) -> Vec<Symbol> {
-    let outer = |term| match *terms.node(term) {
-        Node::Apply(map, _) if applications(terms, term).len() > 1 => Some(map),
-        _ => None,
-    };
-    applications(terms, body).into_iter().filter_map(outer).collect()
+    let outer = applications(terms, body).into_iter().filter(|&term| applications(terms, term).len() > 1);
+    outer.filter_map(|term| map_of(terms, term)).collect()
+}
+
+/// The maps whose values are compared with a variable in a guard.
+fn guard_maps(terms: &Terms, body: TermId) -> Vec<Symbol> {
+    let mut maps = Vec::new();
+    for disjunct in terms.node(body).children() {
+        let Node::AtMost(sum, _) = *terms.node(disjunct) else { continue };
+        if terms.linear(sum).1.iter().any(|&(part, _)| variable_of(terms, part).is_some()) {
+            maps.extend(applications(terms, sum).into_iter().filter_map(|term| map_of(terms, term)));
+        }
+    }
+    maps
+}
+
+fn map_of(terms: &Terms, term: TermId) -> Option<Symbol> {
+    if let Node::Apply(map, _) = *terms.node(term) { Some(map) } else { None }
 }
 
 /// Formulas whose conjunction is the given one.

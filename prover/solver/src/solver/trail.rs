@@ -243,7 +243,8 @@ impl Trail {
         Ok(())
     }
 
-    /// Backjumps and asserts the negation of the first unique implication point, or finds the scopes refuted.
+    /// Asserts the negation of the first unique implication point, or finds the scopes refuted. Only the conflict's own
+    /// level is undone: the decisions below it hold the rest of the model in place.
     pub fn learn(&mut self, Conflict(conflict): Conflict) {
         let level = self.steps.clause(conflict).iter().map(|&literal| self.level(literal)).max().unwrap_or(0);
         let mut clause = Vec::new();
@@ -292,7 +293,7 @@ impl Trail {
             return;
         };
         clause.sort_by_key(|&literal| std::cmp::Reverse(self.level(literal)));
-        self.backtrack(clause.first().map_or(self.scopes, |&literal| self.level(literal)));
+        self.backtrack(level - 1);
         if clause.is_empty() && resolved.len() == 1 {
             return self.imply(asserted, conflict);
         }

@@ -6,7 +6,12 @@ use crate::solver::graph::{Graph, Variable};
 use std::collections::BTreeMap;
 
 /// A column that has moved this often in one query is no longer moved to make a row whole.
-const PATIENCE: u8 = 8;
+const STEP_PATIENCE: u8 = 3;
+/// The same for a subject, and exchanging it with a column.
+const EXCHANGE_PATIENCE: u8 = 32;
+
+/// A sum of leaves, and its value rounded down.
+type Split = (Vec<(Variable, i128)>, i128);
 
 impl Arithmetic {
     /// All exact values are in bounds. Only the fractions matter whose rounding breaks a bound.
@@ -28,10 +33,17 @@ impl Arithmetic {
         fractional.sort_by_key(|&row| (self.moves(self.rows[row].subject), row));
         fractional.dedup();
         self.work += 4 * fractional.len() as u64;
-        let fixed = |part: Variable| self.cells[part.index()].bounds.lower == self.cells[part.index()].bounds.upper;
+        let bounds = |part: Variable| self.cells[part.index()].bounds;
         for &row in &fractional {
-            if let Some(branch) = self.split(graph, &self.rows[row], fixed)? {
-                return Ok(branch);
+            let is_fixed = |part| bounds(part).lower == bounds(part).upper;
+            if let Some((sum, bound)) = self.split(graph, &self.rows[row], is_fixed)? {
+                return Ok(Repair::Branch { sum, bound, decisive: true });
+            }
+        }
+        for &row in &fractional {
+            if let Some((column, factor, value)) = self.exchange(&self.rows[row]) {
+                self.pivot(self.rows[row].clone(), column, factor, value)?;
+                return Ok(Repair::Unfinished);
             }
         }
         for &row in &fractional {
@@ -41,23 +53,50 @@ impl Arithmetic {
                 return Ok(Repair::Unfinished);
             }
         }
-        let bounded = |part: Variable| {
-            let bounds = &self.cells[part.index()].bounds;
-            [bounds.lower, bounds.upper].contains(&self.value(part))
-        };
         for &row in &fractional {
-            if let Some(branch) = self.split(graph, &self.rows[row], bounded)? {
-                return Ok(branch);
+            let row = &self.rows[row];
+            let is_held = |part| self.is_at_bound(part) || self.is_narrow(part, row.scale);
+            if let Some((sum, bound)) = self.split(graph, row, is_held)? {
+                return Ok(Repair::Branch { sum, bound, decisive: false });
             }
         }
         // Without a fraction, the visible value is wrong because it has wrapped.
         let row = &self.rows[*fractional.first().ok_or(Overflow)?];
-        Ok(Repair::Branch { sum: vec![(row.subject, 1)], bound: self.value(row.subject) })
+        Ok(Repair::Branch { sum: vec![(row.subject, 1)], bound: self.value(row.subject), decisive: false })
+    }
+
+    fn is_at_bound(&self, column: Variable) -> bool {
+        let bounds = &self.cells[column.index()].bounds;
+        [bounds.lower, bounds.upper].contains(&self.value(column))
+    }
+
+    /// Whether the column cannot take every remainder twice over, as a remainder itself cannot.
+    fn is_narrow(&self, column: Variable, scale: i128) -> bool {
+        let bounds = &self.cells[column.index()].bounds;
+        bounds.upper.saturating_sub(bounds.lower) / 2 < scale
+    }
+
+    /// A column with factor ±1 and room to spare, its factor, and a whole value for the subject. Solving for that
+    /// column, as for a dividend instead of its quotient, makes the row whole for good.
+    fn exchange(&self, row: &Row) -> Option<(Variable, i128, i128)> {
+        if self.moves(row.subject) >= EXCHANGE_PATIENCE {
+            return None;
+        }
+        let mut units =
+            row.parts.iter().filter(|&&(column, factor)| factor.abs() == 1 && !self.is_narrow(column, row.scale));
+        units.find_map(|&(column, factor)| {
+            let (below, remainder) = (self.value(row.subject), row.total.rem_euclid(row.scale));
+            let choices = [(below, -remainder), (below + 1, row.scale - remainder)];
+            let fits = |&(_, change): &(i128, i128)| {
+                self.cells[column.index()].bounds.admit(self.value(column) + change * factor)
+            };
+            choices.into_iter().find(fits).map(|(value, _)| (column, factor, value))
+        })
     }
 
     /// If no integers for the other variables make the row whole while the `held` ones stay, a sum of those others that
     /// has a fractional value. Both branches on it fail at once when the held variables are fixed.
-    fn split(&self, graph: &Graph, row: &Row, held: impl Fn(Variable) -> bool) -> Result<Option<Repair>, Overflow> {
+    fn split(&self, graph: &Graph, row: &Row, held: impl Fn(Variable) -> bool) -> Result<Option<Split>, Overflow> {
         let loose = row.parts.iter().filter(|&&(part, _)| !held(part));
         let common = loose.fold(row.scale, |common, &(_, factor)| gcd(factor, common));
         if row.total % common == 0 {
@@ -74,14 +113,14 @@ impl Arithmetic {
                 *entry = add(*entry, multiply(-multiple, inner)?)?;
             }
         }
-        Ok(Some(Repair::Branch { sum: sum.into_iter().collect(), bound: floor(rest, common) }))
+        Ok(Some((sum.into_iter().collect(), floor(rest, common))))
     }
 
     /// A new value for one column that makes the row whole, and keeps whole the rows that are.
     fn whole_step(&self, row: &Row) -> Option<(Variable, i128)> {
         row.parts.iter().find_map(|&(column, factor)| {
             let cell = &self.cells[column.index()];
-            if cell.moves >= PATIENCE || cell.bounds.lower == cell.bounds.upper || factor % row.scale == 0 {
+            if cell.moves >= STEP_PATIENCE || cell.bounds.lower == cell.bounds.upper || factor % row.scale == 0 {
                 return None;
             }
             let mut stride = 1;

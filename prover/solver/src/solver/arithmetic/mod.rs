@@ -8,8 +8,6 @@ mod integers;
 mod row;
 mod simplex;
 
-pub use row::Overflow;
-
 use super::graph::{Graph, Linear, Literal, Meaning, Span, Variable};
 use row::Row;
 use std::collections::VecDeque;
@@ -21,7 +19,10 @@ pub enum Repair {
     /// True inequalities whose sum with these factors is false.
     Conflict(Vec<(Literal, i128)>),
     /// The values lie strictly between `sum <= bound` and its negation.
-    Branch { sum: Vec<(Variable, i128)>, bound: i128 },
+    /// It is `decisive` if both sides fail at once.
+    Branch { sum: Vec<(Variable, i128)>, bound: i128, decisive: bool },
+    /// A number overflowed, so some bound stays broken until its variable moves again.
+    Abandoned,
     /// Call again; this lets the caller look at its limits.
     Unfinished,
 }
@@ -232,8 +233,12 @@ impl Arithmetic {
         possible
     }
 
-    /// Empties the tableau, and either keeps the values or goes back to those that the query found.
-    pub fn end_query(&mut self, keep_values: bool) {
+    /// Leaves the bounds broken that rounding breaks, until their variables move again.
+    pub fn abandon_fractions(&mut self) {
+        self.rounded_out.clear();
+    }
+
+    fn clear_tableau(&mut self) {
         self.rows.clear();
         self.pivots = 0;
         while let Some(variable) = self.in_tableau.pop() {
@@ -243,6 +248,11 @@ impl Arithmetic {
         while let Some(form) = self.rounded_out.pop() {
             self.suspect(form);
         }
+    }
+
+    /// Either keeps the values or goes back to those that the query found.
+    pub fn end_query(&mut self, keep_values: bool) {
+        self.clear_tableau();
         while let Some((variable, before)) = self.journal.pop() {
             if !keep_values && !self.cells[variable.index()].is_form {
                 self.set(variable, before, false);

@@ -9,23 +9,34 @@ use std::cmp::Reverse;
 const FREE_PIVOTS: u32 = 64;
 
 impl Arithmetic {
-    pub fn repair(&mut self, graph: &Graph) -> Result<Repair, Overflow> {
+    pub fn repair(&mut self, graph: &Graph) -> Repair {
         while let Some(variable) = self.next_suspect() {
             let pivots = self.pivots;
-            let outcome = self.examine(graph, variable);
-            if !matches!(outcome, Ok(None)) {
-                self.suspect(variable);
-                self.pivots = 0;
-            }
-            if let Some(conflict) = outcome? {
-                return Ok(conflict);
-            }
-            if self.pivots > pivots && self.pivots.is_multiple_of(FREE_PIVOTS) {
-                return Ok(Repair::Unfinished);
+            match self.examine(graph, variable) {
+                Ok(None) if self.pivots > pivots && self.pivots.is_multiple_of(FREE_PIVOTS) => {
+                    return Repair::Unfinished;
+                }
+                Ok(None) => {}
+                Ok(Some(conflict)) => {
+                    self.suspect(variable);
+                    self.pivots = 0;
+                    return conflict;
+                }
+                Err(Overflow) => {
+                    self.rounded_out.retain(|&form| form != variable);
+                    self.clear_tableau();
+                    self.suspects.retain(|&suspect| suspect != variable);
+                    self.cells[variable.index()].suspect = false;
+                    return Repair::Abandoned;
+                }
             }
         }
         self.pivots = 0;
-        self.make_whole(graph)
+        self.make_whole(graph).unwrap_or_else(|Overflow| {
+            self.abandon_fractions();
+            self.clear_tableau();
+            Repair::Abandoned
+        })
     }
 
     fn next_suspect(&mut self) -> Option<Variable> {
@@ -204,7 +215,7 @@ impl Arithmetic {
     }
 
     /// Makes the row's subject a column with the value `target`, and solves for `entering` instead.
-    fn pivot(&mut self, row: Row, entering: Variable, factor: i128, target: i128) -> Result<(), Overflow> {
+    pub(super) fn pivot(&mut self, row: Row, entering: Variable, factor: i128, target: i128) -> Result<(), Overflow> {
         self.pivots += 1;
         self.work += 3 + self.rows.len() as u64 / 8;
         let leaving = row.subject;

@@ -1,6 +1,6 @@
 //! Checks a formula against the values, and takes one step towards making it true if it is not.
 
-use super::{Engine, Setback};
+use super::{Check, Engine};
 use crate::solver::agenda::{DutyId, Task, entry};
 use crate::solver::graph::{Literal, Shape, Span};
 use crate::solver::steps::{Source, StepId};
@@ -11,32 +11,40 @@ use goatherd_format::Terms;
 const EXCLUSION_DEPTH: u8 = 3;
 
 impl Engine {
-    pub(super) fn check_formula(&mut self, terms: &mut Terms, duty: DutyId, literal: Literal) -> Result<(), Setback> {
+    pub(super) fn check_formula(
+        &mut self,
+        terms: &mut Terms,
+        duty: DutyId,
+        literal: Literal,
+    ) -> Result<Check, Conflict> {
         if self.holds(literal) {
             self.support(duty, literal);
-            return Ok(());
+            return Ok(Check::Met);
         }
-        self.agenda.wake(duty);
         if self.trail.is_true(literal) {
             return self.pursue(literal, false);
         }
         // Facts are true from the start, so this is part of an instance.
-        let (instance, source) = self.whole_instance(terms, literal).ok_or(Setback::Overflow)?;
+        let Some((instance, source)) = self.whole_instance(terms, literal) else { return Ok(Check::Met) };
         self.enforce(duty, instance, source)
     }
 
     /// One step towards a formula that is valid in the duty's scope, and that the values break.
-    pub(super) fn enforce(&mut self, duty: DutyId, lemma: Literal, source: Source) -> Result<(), Setback> {
+    pub(super) fn enforce(&mut self, duty: DutyId, lemma: Literal, source: Source) -> Result<Check, Conflict> {
         if !self.trail.is_true(lemma) {
             let step = self.trail.steps.add(source, [lemma], self.agenda.cause(duty).scope);
-            return Ok(self.trail.conclude(lemma, step)?);
+            return self.trail.conclude(lemma, step).map(|()| Check::Again);
         }
         // Parting the arguments keeps the model free of coincidences, each of which would lead to more.
         self.pursue(lemma, matches!(source, Source::Congruence(..)))
     }
 
     pub(super) fn holds(&mut self, literal: Literal) -> bool {
+        let is_assigned = || self.trail.is_true(literal) || self.trail.is_true(!literal);
         let (children, is_all) = match self.trail.graph.shape(literal) {
+            Shape::AtMost(..) | Shape::AtLeast(..) if self.inexact && is_assigned() => {
+                return self.trail.is_true(literal);
+            }
             Shape::AtMost(variable, bound) => return self.read(self.trail.graph.expansion(variable)) <= bound,
             Shape::AtLeast(variable, bound) => return self.read(self.trail.graph.expansion(variable)) >= bound,
             Shape::All(children) => (children, true),
@@ -99,7 +107,7 @@ impl Engine {
 
     /// Descends from a literal that is assigned but false under the values, to a disjunction that has no assigned part.
     /// With `separate`, inequalities are chosen before equations.
-    fn pursue(&mut self, mut literal: Literal, separate: bool) -> Result<(), Setback> {
+    fn pursue(&mut self, mut literal: Literal, separate: bool) -> Result<Check, Conflict> {
         loop {
             let next = match self.trail.graph.shape(literal) {
                 Shape::All(conjuncts) => self.find_child(conjuncts, false),
@@ -107,7 +115,7 @@ impl Engine {
                     let disjuncts_of = &self.trail.graph.children[disjuncts.range()];
                     match disjuncts_of.iter().find(|&&disjunct| self.trail.is_true(disjunct)) {
                         Some(&assigned) => Some(assigned),
-                        None => return Ok(self.choose(literal, disjuncts, separate)?),
+                        None => return self.choose(literal, disjuncts, separate).map(|()| Check::Again),
                     }
                 }
                 Shape::AtMost(..) | Shape::AtLeast(..) => None,
@@ -115,8 +123,9 @@ impl Engine {
             match next {
                 Some(next) => literal = next,
                 // Reading new leaves has changed the values, and the duty will be checked again.
-                None if self.trail.arithmetic.clock != self.clock_at_check => return Ok(()),
-                None => return Err(Setback::Overflow),
+                None if self.trail.arithmetic.clock != self.clock_at_check => return Ok(Check::Again),
+                // What is left is a bound that the arithmetic ignores.
+                None => return Ok(Check::Met),
             }
         }
     }

@@ -1,15 +1,16 @@
 //! Gives leaves the values that their meanings demand: by moving them where that is easy, or else through a lemma.
 
-use super::{Engine, Setback};
+use super::{Check, Engine};
 use crate::solver::agenda::{DutyId, Task, entry};
 use crate::solver::graph::{Function, Linear, Meaning, Span, Variable};
 use crate::solver::model::operate;
 use crate::solver::steps::Source;
+use crate::solver::trail::Conflict;
 use goatherd_format::{Operator, TermId, Terms};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::hash::BuildHasher;
 
-/// The relevant applications, in chains by a hash of their function and the values of their arguments.
+/// The relevant applications and quotients, in chains by a hash of their function and the values of their arguments.
 #[derive(Default)]
 pub struct Points {
     first: FxHashMap<u64, Variable>,
@@ -90,8 +91,7 @@ impl Engine {
         let commutes = matches!(function, Function::Operator(Operator::Multiply | Operator::BitAnd));
         let mut point = FxBuildHasher.hash_one(function);
         for index in arguments.range() {
-            let value = self.read_linear(self.trail.graph.arguments[index]);
-            let hash = mix(value as u64 ^ mix((value >> 64) as u64));
+            let hash = hash(self.read_linear(self.trail.graph.arguments[index]));
             point = if commutes { point.wrapping_add(hash) } else { mix(point ^ hash) };
         }
         point
@@ -112,28 +112,61 @@ impl Engine {
         }
     }
 
-    pub(super) fn check_leaf(&mut self, terms: &mut Terms, duty: DutyId, leaf: Variable) -> Result<(), Setback> {
+    /// A lemma that is met although the leaf is wrong rests on ignored bounds, so the leaf then counts as right.
+    pub(super) fn check_leaf(&mut self, terms: &mut Terms, duty: DutyId, leaf: Variable) -> Result<Check, Conflict> {
         let meaning = *self.trail.graph.meaning(leaf);
-        if let Meaning::Application(function, arguments) = meaning {
-            return self.check_application(terms, duty, leaf, function, arguments);
-        }
-        let Some(value) = self.natural_value(leaf) else { return Ok(()) };
-        if !self.try_move(leaf, value) {
-            let term = self.trail.graph.term(leaf);
-            return self
-                .enforce_lemma(terms, duty, (leaf, leaf), Source::Definition(term), |terms| terms.definition(term));
+        let check = match meaning {
+            Meaning::Form | Meaning::Unknown => return Ok(Check::Met),
+            Meaning::Application(function, arguments) => self.check_application(terms, duty, leaf, function, arguments),
+            Meaning::Quotient(dividend, divisor) => self.check_quotient(terms, duty, leaf, dividend, divisor),
+            Meaning::Choice(..) => self.check_definition(terms, duty, leaf),
+        };
+        if let Check::Again = check? {
+            return Ok(Check::Again);
         }
         match meaning {
+            Meaning::Form | Meaning::Unknown => {}
+            Meaning::Application(function, arguments) => {
+                for index in arguments.range() {
+                    self.depend(duty, self.trail.graph.arguments[index].parts);
+                }
+                if let Function::Map(map) = function {
+                    self.offer_to_quantifiers(duty, leaf, map);
+                }
+            }
+            Meaning::Quotient(dividend, _) => self.depend(duty, dividend.parts),
             Meaning::Choice(condition, then, otherwise) => {
                 let (case, chosen) = if self.holds(condition) { (condition, then) } else { (!condition, otherwise) };
                 self.support(duty, case);
                 self.depend(duty, chosen.parts);
             }
-            Meaning::Quotient(dividend, _) => self.depend(duty, dividend.parts),
-            Meaning::Form | Meaning::Unknown | Meaning::Application(..) => {}
         }
         self.agenda.watch(duty, leaf);
-        Ok(())
+        Ok(Check::Met)
+    }
+
+    fn check_definition(&mut self, terms: &mut Terms, duty: DutyId, leaf: Variable) -> Result<Check, Conflict> {
+        if self.natural_value(leaf).is_none_or(|value| self.try_move(leaf, value)) {
+            return Ok(Check::Met);
+        }
+        self.enforce_lemma(terms, duty, leaf, leaf)
+    }
+
+    /// Congruence comes before the definition, since it needs no reasoning about integers.
+    fn check_quotient(
+        &mut self,
+        terms: &mut Terms,
+        duty: DutyId,
+        leaf: Variable,
+        dividend: Linear,
+        divisor: i128,
+    ) -> Result<Check, Conflict> {
+        let dividend = self.read_linear(dividend);
+        self.points.file(leaf, mix(hash(dividend) ^ hash(divisor).rotate_left(1)));
+        if self.try_move(leaf, dividend.div_euclid(divisor)) {
+            return Ok(Check::Met);
+        }
+        self.enforce_lemma(terms, duty, leaf, self.rival(leaf).unwrap_or(leaf))
     }
 
     fn check_application(
@@ -143,7 +176,7 @@ impl Engine {
         leaf: Variable,
         function: Function,
         arguments: Span,
-    ) -> Result<(), Setback> {
+    ) -> Result<Check, Conflict> {
         self.trail.arithmetic.work += 1;
         let point = self.point(function, arguments);
         self.points.file(leaf, point);
@@ -153,62 +186,56 @@ impl Engine {
                 self.try_move(leaf, value);
             }
         }
-        let value = self.trail.arithmetic.value(leaf);
-        let is_checked = |other| self.agenda.find(Task::Leaf(other)).is_some_and(|duty| !self.agenda.is_awake(duty));
-        let rival =
-            self.points.at(point).find(|&other| self.trail.arithmetic.value(other) != value && is_checked(other));
-        if let Some(rival) = rival {
-            return self.reconcile(terms, duty, leaf, rival);
-        }
-        for index in arguments.range() {
-            self.depend(duty, self.trail.graph.arguments[index].parts);
-        }
-        self.agenda.watch(duty, leaf);
-        if let Function::Map(map) = function {
-            self.offer_to_quantifiers(duty, leaf, map);
-        }
-        Ok(())
-    }
-
-    /// Two applications at one point have different values.
-    fn reconcile(&mut self, terms: &mut Terms, duty: DutyId, leaf: Variable, rival: Variable) -> Result<(), Setback> {
+        let Some(rival) = self.rival(leaf) else { return Ok(Check::Met) };
         // The one that has moved more often is likely to have its value for a reason.
         let moves = |leaf| self.trail.arithmetic.moves(leaf);
         let (first, second) = if moves(leaf) <= moves(rival) { (leaf, rival) } else { (rival, leaf) };
         let [first_value, second_value] = [first, second].map(|leaf| self.trail.arithmetic.value(leaf));
         if self.try_move(first, second_value) || self.try_move(second, first_value) {
-            self.agenda.wake(duty);
-            return Ok(());
+            return Ok(Check::Again);
         }
-
-        let pair = (leaf.min(rival), leaf.max(rival));
-        let (left, right) = (self.trail.graph.term(pair.0), self.trail.graph.term(pair.1));
-        self.enforce_lemma(terms, duty, pair, Source::Congruence(left, right), |terms| terms.congruence(left, right))
+        self.enforce_lemma(terms, duty, leaf, rival)
     }
 
+    /// A leaf that has passed its check at the same point, with another value.
+    fn rival(&self, leaf: Variable) -> Option<Variable> {
+        let differs = |other| self.trail.arithmetic.value(other) != self.trail.arithmetic.value(leaf);
+        let is_checked = |other| self.agenda.find(Task::Leaf(other)).is_some_and(|duty| !self.agenda.is_awake(duty));
+        self.points.at(self.points.links[leaf.index()].point?).find(|&other| differs(other) && is_checked(other))
+    }
+
+    /// The congruence of two leaves, or the definition of one that is given twice.
     fn enforce_lemma(
         &mut self,
         terms: &mut Terms,
         duty: DutyId,
-        key: (Variable, Variable),
-        source: Source,
-        build: impl FnOnce(&mut Terms) -> Option<TermId>,
-    ) -> Result<(), Setback> {
-        self.agenda.wake(duty);
+        leaf: Variable,
+        other: Variable,
+    ) -> Result<Check, Conflict> {
+        let key = (leaf.min(other), leaf.max(other));
+        let (left, right) = (self.trail.graph.term(key.0), self.trail.graph.term(key.1));
         let lemma = match self.lemmas.get(&key) {
             Some(&lemma) => lemma,
             None => {
-                let formula = build(terms).ok_or(Setback::Overflow)?;
-                let lemma = self.literal(terms, formula);
+                let formula = if left == right { terms.definition(left) } else { terms.congruence(left, right) };
+                let lemma = self.literal(terms, formula.unwrap_or(TermId::TRUE));
                 self.lemmas.insert(key, lemma);
                 lemma
             }
         };
-        self.enforce(duty, lemma, source)
+        self.enforce(
+            duty,
+            lemma,
+            if left == right { Source::Definition(left) } else { Source::Congruence(left, right) },
+        )
     }
 }
 
-/// Scrambles the bits of a word. Should two points ever share a hash, the search gives up; it stays sound.
+fn hash(value: i128) -> u64 {
+    mix(value as u64 ^ mix((value >> 64) as u64))
+}
+
+/// Scrambles the bits of a word. Should two points ever share a hash, a refutation may be missed, but none is wrong.
 fn mix(word: u64) -> u64 {
     let product = u128::from(word ^ 0x2545_f491_4f6c_dd1d) * 0x9e37_79b9_7f4a_7c15;
     (product >> 64) as u64 ^ product as u64

@@ -134,7 +134,6 @@ impl Engine {
             }
         });
         for &instance in &edges {
-            let generation = if let Instance::Partial(_) = instance { cause.generation + 1 } else { generation };
             self.adopt(instance, Cause { generation, ..cause });
         }
         self.matcher.prepared.entry(quantifier).and_modify(|prepared| prepared.edges = Some(edges));

@@ -7,9 +7,9 @@ mod formulas;
 mod leaves;
 mod matching;
 
-use super::agenda::{Agenda, Cause, Task, entry};
-use super::arithmetic::{Arithmetic, Overflow, Repair};
-use super::graph::{Graph, Literal, Shape, Span, Variable};
+use super::agenda::{Agenda, Cause, DutyId, Task, entry};
+use super::arithmetic::{Arithmetic, Repair};
+use super::graph::{Graph, Literal, Span, Variable};
 use super::quantifier::Quantifiers;
 use super::steps::Source;
 use super::trail::{Conflict, Trail};
@@ -26,7 +26,10 @@ pub struct Strategy {
     pub generations: u8,
     /// For one search, in the units of [`Budget`].
     pub work: u64,
+    /// Past this many branches on integers, the bounds that need more are ignored.
     pub branches: u32,
+    /// How often bounds may be ignored. The values are then no model, but a refutation may still be found.
+    pub abandoned: u32,
     /// Prefer small values and true products to values that are cheap to repair.
     pub lifelike: bool,
 }
@@ -37,17 +40,19 @@ pub enum Outcome {
     GaveUp,
 }
 
-/// What ends the check of a duty early.
-enum Setback {
-    Conflict(Conflict),
-    /// The arithmetic has overflowed, so the values cannot be relied on.
-    Overflow,
+/// How the check of a duty ended.
+enum Check {
+    Met,
+    /// A step was taken towards it.
+    Again,
 }
 
-impl From<Conflict> for Setback {
-    fn from(conflict: Conflict) -> Self {
-        Setback::Conflict(conflict)
-    }
+/// What one search has used up.
+#[derive(Default)]
+struct Effort {
+    work: u64,
+    branches: u32,
+    abandoned: u32,
 }
 
 #[derive(Default)]
@@ -83,6 +88,8 @@ pub struct Engine {
     queries: u32,
     /// The search of the facts alone has given up, and they have not changed since.
     unsettled: bool,
+    /// Bounds have been ignored, so an inequality can be assigned and yet false under the values.
+    inexact: bool,
     overflowed: bool,
 }
 
@@ -107,6 +114,7 @@ impl Engine {
             refreshed: Vec::new(),
             queries: 1,
             unsettled: false,
+            inexact: false,
             overflowed: false,
         }
     }
@@ -130,6 +138,7 @@ impl Engine {
                 kept = kept.min(position);
             }
         }
+
         self.requested.extend(&facts[shared..]);
         let closed = self.facts.split_off(kept);
         if !closed.is_empty() {
@@ -246,8 +255,7 @@ impl Engine {
 
     fn run(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Outcome, Exhausted> {
         const WORK_BETWEEN_CHECKS: u64 = 2000;
-        let mut work = 0;
-        let mut branches = 0;
+        let mut effort = Effort::default();
         loop {
             self.trail.propagate_fully();
             if let Some(empty) = self.trail.refuted {
@@ -256,57 +264,77 @@ impl Engine {
                 return Ok(Outcome::Refuted(refutation));
             }
             if self.trail.arithmetic.work > WORK_BETWEEN_CHECKS {
-                work += self.trail.arithmetic.work;
+                effort.work += self.trail.arithmetic.work;
                 budget.spend(std::mem::take(&mut self.trail.arithmetic.work));
                 budget.check()?;
             }
-            if work > self.strategy.work || branches > self.strategy.branches {
+            self.overflowed |= effort.abandoned > self.strategy.abandoned;
+            if effort.work > self.strategy.work || effort.abandoned > self.strategy.abandoned {
                 return Ok(Outcome::GaveUp);
             }
             self.trail.arithmetic.work += 1;
-            let progress = if self.trail.arithmetic.is_settled() {
-                self.wake_moved();
-                let Some(duty) = self.agenda.next() else { return Ok(Outcome::Satisfied) };
-                self.checks += 1;
-                self.clock_at_check = self.trail.arithmetic.clock;
-                match self.agenda.task(duty) {
-                    Task::Formula(literal) => self.check_formula(terms, duty, literal),
-                    Task::Leaf(leaf) => self.check_leaf(terms, duty, leaf),
-                    Task::Match(leaf) => Ok(self.match_application(terms, duty, leaf)),
-                    Task::Quantifier(quantifier) => Ok(self.activate(terms, duty, quantifier)),
-                }
-            } else {
-                self.repair_arithmetic(terms, &mut branches)
-            };
-            match progress {
-                Ok(()) => {}
-                Err(Setback::Conflict(conflict)) => self.trail.learn(conflict),
-                Err(Setback::Overflow) => {
-                    self.overflowed = true;
-                    return Ok(Outcome::GaveUp);
+            if !self.trail.arithmetic.is_settled() {
+                self.repair_arithmetic(terms, &mut effort);
+                continue;
+            }
+            self.wake_moved();
+            let Some(duty) = self.agenda.next() else { return Ok(Outcome::Satisfied) };
+            match self.check(terms, duty) {
+                Ok(Check::Met) => {}
+                Ok(Check::Again) => self.agenda.wake(duty),
+                Err(conflict) => {
+                    self.agenda.wake(duty);
+                    self.trail.learn(conflict);
                 }
             }
         }
     }
 
-    fn repair_arithmetic(&mut self, terms: &mut Terms, branches: &mut u32) -> Result<(), Setback> {
-        match self.trail.arithmetic.repair(&self.trail.graph).map_err(|Overflow| Setback::Overflow)? {
-            Repair::Done | Repair::Unfinished => {}
-            Repair::Conflict(inequalities) => return Err(Conflict(self.trail.steps.farkas(&inequalities)).into()),
-            Repair::Branch { sum, bound } => {
-                *branches += 1;
-                let parts: Vec<_> = sum.iter().map(|&(leaf, factor)| (self.trail.graph.term(leaf), factor)).collect();
-                let sum = terms.sum(0, &parts);
-                let below = terms.inequality(sum, bound);
-                let below = self.literal(terms, below);
-                let is_inequality = matches!(self.trail.graph.shape(below), Shape::AtMost(..) | Shape::AtLeast(..));
-                if !is_inequality || self.trail.is_true(below) || self.trail.is_true(!below) {
-                    return Err(Setback::Overflow);
-                }
-                self.trail.decide(if bound >= 0 { below } else { !below });
-            }
+    fn check(&mut self, terms: &mut Terms, duty: DutyId) -> Result<Check, Conflict> {
+        self.checks += 1;
+        // What was evaluated may then rest on assignments, which change without the values.
+        self.trail.arithmetic.clock += u64::from(self.inexact);
+        self.clock_at_check = self.trail.arithmetic.clock;
+        match self.agenda.task(duty) {
+            Task::Formula(literal) => return self.check_formula(terms, duty, literal),
+            Task::Leaf(leaf) => return self.check_leaf(terms, duty, leaf),
+            Task::Match(leaf) => self.match_application(terms, duty, leaf),
+            Task::Quantifier(quantifier) => self.activate(terms, duty, quantifier),
         }
-        Ok(())
+        Ok(Check::Met)
+    }
+
+    fn repair_arithmetic(&mut self, terms: &mut Terms, effort: &mut Effort) {
+        match self.trail.arithmetic.repair(&self.trail.graph) {
+            Repair::Done | Repair::Unfinished => return,
+            Repair::Conflict(inequalities) => {
+                let conflict = Conflict(self.trail.steps.farkas(&inequalities));
+                return self.trail.learn(conflict);
+            }
+            Repair::Branch { sum, bound, decisive } => {
+                effort.branches += 1;
+                if (decisive || effort.branches <= self.strategy.branches) && self.branch(terms, &sum, bound) {
+                    return;
+                }
+                self.trail.arithmetic.abandon_fractions();
+            }
+            Repair::Abandoned => {}
+        }
+        self.inexact = true;
+        effort.abandoned += 1;
+    }
+
+    /// Takes the side nearer to zero. False if the inequality is settled already, which only ignored bounds can cause.
+    fn branch(&mut self, terms: &mut Terms, sum: &[(Variable, i128)], bound: i128) -> bool {
+        let parts: Vec<_> = sum.iter().map(|&(leaf, factor)| (self.trail.graph.term(leaf), factor)).collect();
+        let sum = terms.sum(0, &parts);
+        let below = terms.inequality(sum, bound);
+        let below = self.literal(terms, below);
+        let is_open = !self.trail.is_true(below) && !self.trail.is_true(!below);
+        if is_open {
+            self.trail.decide(if bound >= 0 { below } else { !below });
+        }
+        is_open
     }
 
     /// A leaf that has moved and come back wakes nothing.

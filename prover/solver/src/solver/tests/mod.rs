@@ -59,6 +59,23 @@ fn wrapping_sums() {
 }
 
 #[test]
+fn hashes_with_large_factors() {
+    for (factor, modulus) in [("31", "2^32"), ("16777619", "2^32"), ("1099511628211", "2^64")] {
+        let step = format!("0 <= $0 & $0 < n -> H($0 + 1) = ({factor} * H($0) + S($0)) % {modulus}");
+        let range = format!("0 <= $0 & $0 <= n -> 0 <= H($0) & H($0) < {modulus}");
+        let facts = [&step, &range, "H(0) = 5381 & H(n) >= 0", "0 <= k & k < n", "g = H(k) & c = S(k)"];
+        let next = format!("({factor} * g + c) % {modulus}");
+        expect(&facts, &[&format!("{next} = H(k + 1)")], &[&format!("{next} = H(k)")]);
+    }
+}
+
+#[test]
+fn facts_that_overflow_do_not_hide_a_refutation() {
+    let facts = ["y = 2^70 * x + 1", "z = 2^70 * y + w", "u = 2^70 * z + 1", "x > 2^40", "u < w", "a = b"];
+    expect(&facts, &["M(a) = M(b)"], &["M(a) = M(c)"]);
+}
+
+#[test]
 fn choices_between_constants() {
     expect(&["y = x + ite(c > 0, 1, 0)"], &["y >= x", "y <= x + 1", "y = x | c > 0"], &["y = x"]);
 }
