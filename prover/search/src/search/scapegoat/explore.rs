@@ -52,6 +52,7 @@ impl Search<'_, '_> {
             },
             Mode::Widened => self.step_primary(run, open)?,
             Mode::Finishing(last) if visit.laps < last => self.step_primary(run, open)?,
+            Mode::Settling(_) => open.extend(self.widen(run)?),
             _ if visit.laps < self.tactic().peel() => self.step_primary(run, open)?,
             _ if self.is_absurd(&run)? => self.tree.close(run, End::Absurd),
             _ if visit.mode == Mode::Peeling && self.finishes_soon(&mut run)? => open.push(run),

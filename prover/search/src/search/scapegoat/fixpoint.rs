@@ -13,6 +13,7 @@ use crate::symbolic::{Path, State};
 use goatherd_format::{Exit, Herd, TermId, TraceId};
 
 const MOST_ROUNDS: usize = 40;
+const MOST_STARTS: usize = 2;
 const MOST_HERDS: usize = 12;
 
 /// The derivation of one herd.
@@ -78,6 +79,9 @@ impl<'p> Search<'_, 'p> {
         let mut lore = Lore::new(self.executor, run);
         let exact = self.site(&mut lore).shape(&[0], &[], &[])?;
         let mut laps = vec![self.run_lap(&mut lore, exact, 0)?];
+        if self.starts_afresh(&mut lore, &mut laps[0])? {
+            return self.close_loop(&mut lore, laps, &[(vec![0], 0)]);
+        }
         let exact_samples = lore.samples.len();
         for _ in 0..MOST_ROUNDS {
             self.check_allowance()?;
@@ -87,6 +91,7 @@ impl<'p> Search<'_, 'p> {
                 site.lore.samples.truncate(exact_samples);
                 laps.truncate(1);
             }
+            site.dismiss_strays()?;
             match site.survey_herds(&laps)? {
                 Herds::Closed(herds) => return self.close_loop(&mut lore, laps, &herds),
                 Herds::Open { shape, origin } => laps.push(self.run_lap(&mut lore, shape, origin)?),
@@ -95,6 +100,42 @@ impl<'p> Search<'_, 'p> {
         }
         log::debug!("no fixpoint");
         Err(Miss::Stuck(None))
+    }
+
+    /// If the first lap has only led to another phase, widening there is more exact: what the lap has found out and
+    /// drawn is then older than the loop. Makes the arrival an exit.
+    fn starts_afresh(&mut self, lore: &mut Lore, lap: &mut Lap) -> Result<bool, Miss> {
+        let starts = match lore.entry.at_head().map(|visit| visit.mode) {
+            Some(Mode::Settling(starts)) => starts,
+            _ => 0,
+        };
+        let mut site = self.site(lore);
+        site.update_footprints()?;
+        let entry = site.phase(0)?;
+        let (mut moved, mut stayed) = (Vec::new(), 0);
+        for (index, (_, sample)) in lap.arrivals.iter().enumerate() {
+            if site.phase(*sample)? == entry { stayed += 1 } else { moved.push(index) }
+        }
+        let draws = |sample: usize| site.lore.samples[sample].facts.clone();
+        let mut is_new = false;
+        for fact in lap.arrivals.iter().flat_map(|(_, sample)| draws(*sample)).collect::<Vec<_>>() {
+            is_new |= !site.is_stable(fact);
+        }
+        if starts >= MOST_STARTS || stayed > 0 || (moved.len() > 1 && !is_new) {
+            return Ok(false);
+        }
+        for (mut run, sample) in std::mem::take(&mut lap.arrivals) {
+            run.goats.clear();
+            for &member in lore.runners.iter().chain(&lore.bystanders) {
+                if let Some(Seen { trace, state }) = lore.samples[sample].members[member].clone() {
+                    run.goats.push(Goat { trace, state, ..lore.entry.goats[member - 1].clone() });
+                }
+            }
+            run.visits.clone_from(&lore.entry.visits);
+            run.set_mode(Mode::Settling(starts + 1));
+            lap.exits.push(run);
+        }
+        Ok(true)
     }
 
     /// Forgets the scapegoats that are stuck, repeated, or out of step with a sibling that is in step.

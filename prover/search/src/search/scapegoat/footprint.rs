@@ -6,10 +6,10 @@
 
 use super::sample::{Content, Member, Place};
 use super::site::Site;
-use super::syntax::{Area, Point, Write, one_of, store, unshared_points, writes};
+use super::syntax::{Area, Point, Write, one_of, store, unshared_points, without};
 use crate::budget::Exhausted;
 use crate::symbolic::subterms;
-use goatherd_format::{Node, Symbol, TermId};
+use goatherd_format::{Symbol, TermId};
 use goatherd_frontend::memory;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -103,7 +103,11 @@ impl Site<'_, '_> {
             }
         }
         let areas: BTreeSet<&Area> = footprint.changed.iter().map(|(_, area)| area).collect();
-        let maximal = areas.iter().filter(|&area| !areas.iter().any(|other| other != area && other.includes(area)));
+        // A field that is always written at the same address keeps its cell even in a region: it is as good as a variable.
+        let hides = |wide: &Area, area: &Area| {
+            wide != area && wide.includes(area) && (area.point().is_none() || wide.0.last() == Some(&None))
+        };
+        let maximal = areas.iter().filter(|area| !areas.iter().any(|wide| hides(wide, area)));
         let (points, regions): (Vec<&Area>, Vec<&Area>) = maximal.partition(|area| area.point().is_some());
         let mut cells: BTreeSet<Point> = points.into_iter().filter_map(Area::point).collect();
         footprint.regions = regions.into_iter().cloned().collect();
@@ -172,37 +176,46 @@ impl Site<'_, '_> {
         footprint.cells.iter().zip(cells).fold(result, |rest, (point, &value)| store(terms, rest, point, value))
     }
 
+    /// Forgets the scapegoats whose links have come to differ from the primary's in more than a few cells.
+    pub fn dismiss_strays(&mut self) -> Result<(), Exhausted> {
+        let map = memory::POINTER_OBJECT;
+        if self.lore.footprints.get(&map).is_some_and(|footprint| !footprint.regions.is_empty()) {
+            for sample in 0..self.lore.samples.len() {
+                for member in self.present(sample).into_iter().skip(1) {
+                    if !self.shares_regions(sample, member, map)? {
+                        self.lore.runners.retain(|&runner| runner != member);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Whether a scapegoat's map equals the primary's in the regions, apart from the cells.
     pub fn shares_regions(&mut self, sample: usize, member: Member, map: Symbol) -> Result<bool, Exhausted> {
         let footprint = self.lore.footprints[&map].clone();
-        let mut stripped = Vec::new();
-        for side in [0, member] {
-            let (base, arity) = (self.entry_map(side, map), self.arity(map));
-            let mut all = self.writes(sample, side, map)?.to_vec();
-            let terms = &mut self.executor.terms;
-            all.extend(writes(terms, base, None, arity));
-            let bottom = std::iter::successors(Some(base), |&rest| match *terms.node(rest) {
-                Node::Ite(_, _, rest) => Some(rest),
-                _ => None,
+        let [own, other] = [0, member].map(|side| self.lore.samples[sample].map(side, map));
+        let looks_shared = if sample == 0 {
+            let (arity, terms) = (self.arity(map), &mut self.executor.terms);
+            let mut points = unshared_points(terms, own, other, arity);
+            points.retain(|at| {
+                footprint.cells.contains(at) || !footprint.regions.iter().any(|it| it.may_hold(terms, at))
             });
-            let bottom = bottom.last();
-            all.retain(|write| {
-                write.area.point().is_none_or(|point| {
-                    !footprint.cells.contains(&point)
-                        && footprint.regions.iter().any(|area| area.may_hold(terms, &point))
-                })
-            });
-            stripped.push((all, bottom));
-        }
-        if stripped[0] == stripped[1] {
+            without(terms, own, &points, arity) == without(terms, other, &points, arity)
+        } else {
+            let (own, other) = (self.writes(sample, 0, map)?, self.writes(sample, member, map)?);
+            let is_in_region = |write: &&Write| write.area.point().is_none_or(|at| !footprint.cells.contains(&at));
+            own.iter().filter(is_in_region).eq(other.iter().filter(is_in_region))
+                && self.shares_regions(0, member, map)?
+        };
+        if looks_shared {
             return Ok(true);
         }
-        let is_cell = self.is_cell(map);
-        let (seen, terms) = (&self.lore.samples[sample], &mut self.executor.terms);
+        let (is_cell, terms) = (self.is_cell(map), &mut self.executor.terms);
         let regions: Vec<TermId> = footprint.regions.iter().map(|area| area.condition(terms)).collect();
         let in_region = terms.any(&regions);
-        let parts = [terms.not(in_region), is_cell, terms.equal(seen.map(0, map), seen.map(member, map))];
-        let goal = terms.any(&parts);
+        let cases = [terms.not(in_region), is_cell, terms.equal(own, other)];
+        let goal = terms.any(&cases);
         self.proves(sample, goal)
     }
 

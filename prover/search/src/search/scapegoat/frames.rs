@@ -26,7 +26,7 @@ impl Site<'_, '_> {
         for sample in 1..self.lore.samples.len() {
             for write in self.writes(sample, 0, map)?.iter() {
                 let is_cell = write.area.point().is_some_and(|point| self.lore.footprints[&map].cells.contains(&point));
-                if write.value != now && !is_cell {
+                if write.value != now && !is_cell && !self.restores(before, write) {
                     written.push((sample, write.clone()));
                 }
             }
@@ -41,7 +41,7 @@ impl Site<'_, '_> {
             within.retain(|(_, write)| region.overlaps(&mut self.executor.terms, &write.area));
             let mut excuses = Vec::new();
             for excuse in self.excuses(map, &region, landmarks, &within) {
-                if self.always_excused(map, &within, exempt, excuse)? {
+                if self.always_excused(map, &within, excuse)? {
                     excuses.push(excuse);
                 }
             }
@@ -57,11 +57,17 @@ impl Site<'_, '_> {
         for point in self.cells_accessed_before(map) {
             let here = Area::at(&point).condition(&mut self.executor.terms);
             let elsewhere = self.executor.terms.not(here);
-            if self.always_excused(map, &written, exempt, elsewhere)? {
+            let spared = self.executor.terms.any(&[elsewhere, unchanged]);
+            if self.always_excused(map, &written, elsewhere)? || self.always_excused(map, &written, spared)? {
                 facts.push(self.executor.terms.instantiate(exempt, &point));
             }
         }
         Ok(facts)
+    }
+
+    /// Whether a write only puts back what the cell held on entry, as a herd does for a cell that it lists.
+    fn restores(&mut self, before: TermId, write: &Write) -> bool {
+        write.area.point().is_some_and(|point| self.executor.terms.instantiate(before, &point) == write.value)
     }
 
     /// What holds of a field in every object that the loop has allocated: it is not left as it was, uninitialised.
@@ -92,7 +98,7 @@ impl Site<'_, '_> {
         births.extend_from_slice(written);
         let mut kept = Vec::new();
         for &excuse in excuses {
-            if self.always_excused(map, &births, is_cell, excuse)? {
+            if self.always_excused(map, &births, excuse)? {
                 kept.push(excuse);
             }
         }
@@ -120,24 +126,20 @@ impl Site<'_, '_> {
         }
     }
 
-    fn always_excused(
-        &mut self,
-        map: Symbol,
-        written: &[(usize, Write)],
-        exempt: TermId,
-        excuse: TermId,
-    ) -> Result<bool, Exhausted> {
-        let (symbol, fact) = (self.symbol(&(0, Place::Regions(map))), self.executor.terms.any(&[exempt, excuse]));
+    /// Whether each write has the excuse, or needs none because it is to one of the cells.
+    fn always_excused(&mut self, map: Symbol, written: &[(usize, Write)], excuse: TermId) -> Result<bool, Exhausted> {
+        let (symbol, is_cell) = (self.symbol(&(0, Place::Regions(map))), self.is_cell(map));
         for (sample, write) in written {
-            let mut goals = [excuse, fact];
-            for goal in &mut goals {
-                let terms = &mut self.executor.terms;
-                let at = write.area.any_point(terms);
-                // The address may read the map too, as it was before the lap, so it goes in last.
-                let with_value = terms.substitute(*goal, &mut &[(symbol, write.value)].into());
-                *goal = terms.instantiate(with_value, &at);
+            let terms = &mut self.executor.terms;
+            // The address may read the map too, as it was before the lap, so it goes in last.
+            let (with_value, at) =
+                (terms.substitute(excuse, &mut &[(symbol, write.value)].into()), write.area.any_point(terms));
+            let (mut goal, is_cell) = (terms.instantiate(with_value, &at), terms.instantiate(is_cell, &at));
+            let is_no_cell = terms.not(is_cell);
+            if !self.proves(*sample, is_no_cell)? {
+                goal = self.executor.terms.any(&[goal, is_cell]);
             }
-            if !self.proves(*sample, goals[0])? && !self.proves(*sample, goals[1])? {
+            if !self.proves(*sample, goal)? {
                 return Ok(false);
             }
         }

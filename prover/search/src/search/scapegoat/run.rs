@@ -34,6 +34,8 @@ pub struct Visit {
 pub enum Mode {
     /// The first laps, which the primary runs alone.
     Peeling,
+    /// The lags are chosen, and the loop is about to be widened, for the second time or later.
+    Settling(usize),
     /// A lap from a herd.
     Widened,
     /// The loop is known to end by this lap.
