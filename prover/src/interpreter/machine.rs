@@ -3,7 +3,7 @@
 use super::encoding::{Datum, Encoding};
 use super::evaluate::{Halt, Value};
 use super::footprint::{Footprint, Pin, is_unchanged};
-use super::run::{BadAccess, Demand, Draw, End, Oracle, Run};
+use super::run::{BadAccess, Cell, Demand, Draw, End, Oracle, Run};
 use super::shadow::{Origin, Shadow};
 use super::shape::integer_at;
 use super::store::{Closure, Point, Store};
@@ -256,19 +256,23 @@ impl<'a> Machine<'a> {
         if let Some(&known) = self.uninitialised.get(&(map, point)) {
             return Ok(known);
         }
-        let demand = match memory::INTEGERS.iter().position(|&cells| cells == map) {
-            _ if point[0] <= 0 => return Ok(Value::default()),
-            Some(width) => {
-                let layout = self.read(memory::LAYOUT, [point[0], 0], None)?.number;
-                let start = self.read(memory::START, [point[0], 0], None)?.number;
-                let declared = integer_at(&self.lowered.map.layouts, layout, point[1].saturating_sub(start));
-                let either_sign = Integer { bits: (8 << width) - 1, signed: false };
-                Demand::Garbage(declared.filter(|integer| integer.map() == map).unwrap_or(either_sign))
-            }
-            None if map == memory::POINTER_OBJECT => Demand::WildPointer,
-            None => return Ok(Value::default()),
+        let width = match memory::INTEGERS.iter().position(|&cells| cells == map) {
+            Some(power) if point[0] > 0 => 1 << power,
+            None if point[0] > 0 && map == memory::POINTER_OBJECT => 8,
+            _ => return Ok(Value::default()),
         };
-        let value = self.draw(map, Some(point), demand);
+        let mut of = |map| self.read(map, [point[0], 0], None).map(|value| value.number);
+        let (layout, start, end) = (of(memory::LAYOUT)?, of(memory::START)?, of(memory::END)?);
+        let cell =
+            Cell { object: point[0], size: end.saturating_sub(start), offset: point[1].saturating_sub(start), width };
+        let demand = if map == memory::POINTER_OBJECT {
+            Demand::WildPointer
+        } else {
+            let declared = integer_at(&self.lowered.map.layouts, layout, cell.offset);
+            let either_sign = Integer { bits: 8 * width as u32 - 1, signed: false };
+            Demand::Garbage(declared.filter(|integer| integer.map() == map).unwrap_or(either_sign))
+        };
+        let value = self.draw(map, Some(cell), demand);
         self.uninitialised.insert((map, point), value);
         Ok(value)
     }
@@ -281,7 +285,7 @@ impl<'a> Machine<'a> {
         })
     }
 
-    fn draw(&mut self, source: Symbol, cell: Option<Point>, demand: Demand) -> Value {
+    fn draw(&mut self, source: Symbol, cell: Option<Cell>, demand: Demand) -> Value {
         let (least, greatest) = demand.range();
         let value = self.oracle.draw(source, demand).clamp(least, greatest);
         let origin = Origin::Draw(self.draws.len());

@@ -11,7 +11,7 @@ mod shape;
 mod store;
 
 pub use input::{Input, Object};
-pub use run::{BadAccess, Demand, Draw, End, Oracle, Run};
+pub use run::{BadAccess, Cell, Demand, Draw, End, Oracle, Run};
 pub(crate) use shadow::{Origin, Shadow};
 pub(crate) use shape::wrap;
 pub use shape::{Leaf, LeafKind, Shape, Shapes};

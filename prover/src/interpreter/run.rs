@@ -1,7 +1,6 @@
 //! What a run asks of its environment, and what it leaves behind.
 
 use super::shadow::Shadow;
-use super::store::Point;
 use goatherd_format::{BlockId, Symbol};
 use goatherd_frontend::{Havoc, Integer, Variable, VariableRole};
 
@@ -60,12 +59,21 @@ impl<F: FnMut(Symbol, Demand) -> i128> Oracle for F {
     }
 }
 
+/// `width` bytes at `offset` from the start of an object of `size` bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Cell {
+    pub object: i128,
+    pub size: i128,
+    pub offset: i128,
+    pub width: i128,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Draw {
     pub source: Symbol,
     pub block: BlockId,
-    /// The object and offset, for uninitialised memory.
-    pub cell: Option<Point>,
+    /// Set for uninitialised memory.
+    pub cell: Option<Cell>,
     pub demand: Demand,
     pub value: i128,
 }

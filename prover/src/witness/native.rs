@@ -22,6 +22,8 @@ const NONDET: [(&str, &str); 13] = [
     ("size_t", "unsigned long"),
 ];
 
+const ALLOCA: &str = "#define __builtin_alloca(size) \
+    ({ unsigned long goatherd_size = (size); goatherd_on_stack(__builtin_alloca(goatherd_size), goatherd_size); })\n";
 const PRAGMAS: &str = r#"
 #pragma GCC diagnostic ignored "-Wpragmas"
 #pragma GCC diagnostic ignored "-Wattributes"
@@ -34,13 +36,15 @@ const PRAGMAS: &str = r#"
 "#;
 
 /// A preprocessed harness whose built-ins are macros for what the surrounding program provides: `goatherd_fail(file,
-/// line)`, `goatherd_ignore()`, `goatherd_nondet(suffix)`, and `free` and the allocating functions with the prefix
+/// line)`, `goatherd_ignore()`, `goatherd_nondet(suffix)`, `goatherd_on_stack(block, size)` for
+/// what `alloca` returns, and `free` and the allocating functions with the prefix
 /// `goatherd_`. A `main` of its own is called `harness_main`.
 pub struct NativeHarness {
     pub text: String,
     /// The suffixes of the `__VERIFIER_nondet_` functions that it uses.
     pub nondet_types: Vec<&'static str>,
     pub allocates: bool,
+    pub uses_alloca: bool,
 }
 
 impl NativeHarness {
@@ -60,7 +64,7 @@ impl NativeHarness {
         define(&["__VERIFIER_ignore", "abort", "exit", "_Exit", "_exit"], "(...) goatherd_ignore()");
         define(&["__VERIFIER_assert", "assert"], "(...) ((__VA_ARGS__) ? (void)0 : goatherd_fail(__FILE__, __LINE__))");
         define(&["__VERIFIER_assume"], "(...) ((__VA_ARGS__) ? (void)0 : goatherd_ignore())");
-        define(&["alloca"], " __builtin_alloca");
+        let uses_alloca = define(&["alloca"], " __builtin_alloca") || wanted.contains("__builtin_alloca");
         define(&["free"], " goatherd_free");
         let allocates = define(&ALLOCATING, " goatherd_NAME");
         let is_used = |(suffix, spelling): &(&str, &str)| {
@@ -69,10 +73,11 @@ impl NativeHarness {
         let nondet_types = NONDET.into_iter().filter(is_used).map(|(suffix, _)| suffix).collect();
         let mut text = String::from(PRAGMAS);
         text.extend(macros.iter().map(|(name, rest)| format!("#define {name}{rest}\n")));
+        text += if uses_alloca { ALLOCA } else { "" };
         text += "#define main harness_main\n\n";
         text += &harness(&tokens, &bodies, |word| macros.iter().any(|&(name, _)| name == word));
         text += "\n#line 1 \"<driver>\"\n#undef main\n";
-        NativeHarness { text, nondet_types, allocates }
+        NativeHarness { text, nondet_types, allocates, uses_alloca }
     }
 }
 

@@ -4,6 +4,7 @@ use super::findings::{Argument, Choice, Example};
 use crate::interpreter::{Demand, Draw, Input, LeafKind, Shapes};
 use goatherd_format::{BlockId, Symbol};
 use goatherd_frontend::{Form, Havoc, Integer, Layout, Lowered};
+use std::collections::BTreeMap;
 
 /// This many equal neighbours are shown once, with their number.
 const REPEATS: usize = 8;
@@ -23,43 +24,62 @@ pub fn example(lowered: &Lowered, shapes: &Shapes, input: &Input, draws: &[Draw]
     Example { arguments, choices: choices(lowered, draws, accidents) }
 }
 
+/// What the draws of one choice have in common.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+enum Site {
+    Variable(Symbol, BlockId),
+    Object(i128),
+}
+
 fn choices(lowered: &Lowered, draws: &[Draw], accidents: &[Symbol]) -> Vec<Choice> {
-    let mut sites: Vec<((Symbol, BlockId), Vec<&Draw>)> = Vec::new();
-    for draw in draws {
-        match sites.iter_mut().rfind(|site| site.0 == (draw.source, draw.block)) {
-            Some(site) => site.1.push(draw),
-            None => sites.push(((draw.source, draw.block), vec![draw])),
-        }
-    }
-    let choice = |((source, block), draws): ((Symbol, BlockId), Vec<&Draw>)| {
-        let variable = &lowered.map.variables[source.0 as usize];
-        let list = |show: &dyn Fn(i128) -> String| sequence(draws.iter().map(|draw| show(draw.value)), ", ");
-        let subject = match (draws[0].cell, variable.name.as_str()) {
-            (Some(_), _) => "uninitialised memory".into(),
-            (None, _) if variable.havoc == Some(Havoc::Volatile) => "a volatile object".into(),
-            (None, "") => "an indeterminate value".into(),
-            (None, name) => format!("the uninitialised `{}`", name.escape_default()),
-        };
-        let text = match (draws[0].demand, &variable.havoc) {
-            (Demand::Nondet(integer), Some(Havoc::Nondet(name))) => {
-                format!("__VERIFIER_nondet_{name}() returns {}", list(&|value| number(integer, value)))
-            }
-            (Demand::AllocationFails, _) if draws.iter().any(|draw| draw.value != 0) => {
-                format!("the allocation returns {}", list(&|value| if value == 0 { "a block" } else { "NULL" }.into()))
-            }
-            _ if !accidents.contains(&source) => return None,
-            (Demand::Garbage(integer), _) => format!("{subject} reads as {}", list(&|value| number(integer, value))),
-            (Demand::WildPointer, _) => {
-                format!(
-                    "{subject} reads as {}",
-                    list(&|value| if value == 0 { "NULL" } else { "a wild pointer" }.into())
-                )
-            }
-            _ => "the operands are evaluated in one of the orders that C allows".into(),
-        };
-        Some(Choice { block, text })
+    let is_shown = |draw: &&Draw| {
+        matches!(draw.demand, Demand::Nondet(_) | Demand::AllocationFails) || accidents.contains(&draw.source)
     };
-    sites.into_iter().filter_map(choice).collect()
+    let (mut places, mut sites) = (BTreeMap::new(), Vec::<Vec<&Draw>>::new());
+    for draw in draws.iter().filter(is_shown) {
+        let site = draw.cell.map_or(Site::Variable(draw.source, draw.block), |cell| Site::Object(cell.object));
+        let place = *places.entry(site).or_insert(sites.len());
+        sites.resize(sites.len().max(place + 1), Vec::new());
+        sites[place].push(draw);
+    }
+    let choice = |draws: Vec<&Draw>| {
+        let (first, values) = (draws[0], sequence(draws.iter().map(|draw| answer(draw)), ", "));
+        let variable = &lowered.map.variables[first.source.0 as usize];
+        let text = match (first.demand, first.cell, &variable.havoc) {
+            (_, Some(cell), _) => format!("an uninitialised object of {} bytes holds {}", cell.size, contents(draws)),
+            (_, _, Some(Havoc::Nondet(name))) => format!("__VERIFIER_nondet_{name}() returns {values}"),
+            (Demand::AllocationFails, ..) if draws.iter().all(|draw| draw.value == 0) => return None,
+            (Demand::AllocationFails, ..) => format!("the allocation returns {values}"),
+            (Demand::Order, ..) => "the operands are evaluated in one of the orders that C allows".into(),
+            (_, _, Some(Havoc::Volatile)) => format!("a volatile object reads as {values}"),
+            _ if variable.name.is_empty() => format!("an indeterminate value reads as {values}"),
+            _ => format!("the uninitialised `{}` reads as {values}", variable.name.escape_default()),
+        };
+        Some(Choice { block: first.block, text })
+    };
+    sites.into_iter().filter_map(choice).take(MAX_ENTRIES).collect()
+}
+
+fn answer(draw: &Draw) -> String {
+    match (draw.demand, draw.value) {
+        (Demand::Nondet(integer) | Demand::Garbage(integer), value) => number(integer, value),
+        (Demand::WildPointer, 0) | (Demand::AllocationFails, 1) => "NULL".into(),
+        (Demand::WildPointer, _) => "a wild pointer".into(),
+        _ => "a block".into(),
+    }
+}
+
+/// The cells of one object that were read, in runs of neighbours.
+fn contents(mut draws: Vec<&Draw>) -> String {
+    draws.sort_by_key(|draw| draw.cell);
+    let adjoin = |left: &&Draw, right: &&Draw| {
+        left.cell.map(|cell| cell.offset + cell.width) == right.cell.map(|cell| cell.offset)
+    };
+    let run = |run: &[&Draw]| {
+        let offset = run[0].cell.map_or(0, |cell| cell.offset);
+        format!("{} at byte {offset}", sequence(run.iter().map(|draw| answer(draw)), ", "))
+    };
+    sequence(draws.chunk_by(adjoin).map(run), "; ")
 }
 
 /// The next cell to be shown.

@@ -4,12 +4,13 @@
 use super::counterexample::Counterexample;
 use super::native::NativeHarness;
 use super::render::{designator, quote, runs};
-use crate::interpreter::{Demand, LeafKind};
-use goatherd_frontend::{BlockRole, Failure, Form, Havoc, Integer, Lowered, memory};
-use std::collections::BTreeSet;
+use crate::interpreter::{Cell, Demand, Draw, LeafKind};
+use goatherd_frontend::{BlockRole, Failure, Form, Havoc, Integer, Layout, Lowered};
+use std::collections::{BTreeMap, BTreeSet};
 
 const SUPPORT: &str = include_str!("runtime/support.c");
 const ALLOCATOR: &str = include_str!("runtime/allocator.c");
+const STACK: &str = include_str!("runtime/stack.c");
 
 pub fn write(found: &Counterexample, lowered: &Lowered, source: &str, entry: &str) -> String {
     let native = NativeHarness::of(source);
@@ -17,6 +18,10 @@ pub fn write(found: &Counterexample, lowered: &Lowered, source: &str, entry: &st
     if native.allocates {
         out += &allocator_tables(found);
         out += ALLOCATOR;
+    }
+    if native.uses_alloca {
+        out += &stack_tables(found);
+        out += STACK;
     }
     out += "\n#define goatherd_nondet(type) goatherd_next(goatherd_##type##_answers)\n";
     for suffix in native.nondet_types {
@@ -47,7 +52,7 @@ fn header(found: &Counterexample, lowered: &Lowered) -> String {
     }
     for draw in found.draws.iter().filter(|draw| found.accidents.contains(&draw.source)) {
         let doubt = match (draw.demand, draw.cell) {
-            (_, Some([object, _])) if found.allocations.contains(&object) => continue,
+            (_, Some(cell)) if found.allocations.contains(&cell.object) => continue,
             (Demand::Order, _) => "it depends on the order of evaluation that the compiler picks",
             _ => "it depends on the value of an uninitialised or volatile variable",
         };
@@ -74,15 +79,31 @@ fn answers(name: &str, values: impl Iterator<Item = i128>) -> String {
 
 fn allocator_tables(found: &Counterexample) -> String {
     let refusals = found.draws.iter().filter(|draw| draw.demand == Demand::AllocationFails).map(|draw| draw.value);
-    let mut out = String::from("\n") + &answers("goatherd_refusals", refusals);
-    out += "static const struct goatherd_cell goatherd_cells[] = {\n";
-    for draw in found.draws.iter().filter(|draw| draw.value != 0) {
-        let Some([object, offset]) = draw.cell else { continue };
-        let Some(block) = found.allocations.iter().position(|&allocated| allocated == object) else { continue };
-        let width = memory::INTEGERS.iter().position(|&map| map == draw.source).map_or(8, |power| 1 << power);
-        out += &format!("    {{{block}, {offset}, {width}, {}}},\n", literal(draw.value));
-    }
-    out + "    {-1, 0, 0, 0},\n};\n"
+    format!("\n{}{}", answers("goatherd_refusals", refusals), cells("goatherd_heap_cells", found, &found.allocations))
+}
+
+/// The program does not tell the blocks of `alloca` from other automatic objects, so they are matched by size.
+fn stack_tables(found: &Counterexample) -> String {
+    let heap: BTreeSet<i128> = found.allocations.iter().copied().collect();
+    let read = found.draws.iter().filter_map(|draw| draw.cell).filter(|cell| !heap.contains(&cell.object));
+    let sizes: BTreeMap<i128, i128> = read.map(|cell| (cell.object, cell.size)).collect();
+    let entries: String = sizes.values().map(|size| format!("{size}, ")).collect();
+    let objects: Vec<i128> = sizes.into_keys().collect();
+    format!(
+        "\nstatic long goatherd_stack_sizes[] = {{{entries}-1}};\n{}",
+        cells("goatherd_stack_cells", found, &objects)
+    )
+}
+
+/// A table of the uninitialised cells of these objects that are not 0.
+fn cells(name: &str, found: &Counterexample, objects: &[i128]) -> String {
+    let numbers: BTreeMap<i128, usize> = objects.iter().copied().zip(0..).collect();
+    let row = |draw: &Draw| {
+        let Cell { object, offset, width, .. } = draw.cell.filter(|_| draw.value != 0)?;
+        Some(format!("    {{{}, {offset}, {width}, {}}},\n", numbers.get(&object)?, literal(draw.value)))
+    };
+    let rows: String = found.draws.iter().filter_map(row).collect();
+    format!("static const struct goatherd_cell {name}[] = {{\n{rows}    {{-1, 0, 0, 0}},\n}};\n")
 }
 
 fn literal(value: i128) -> String {
@@ -97,25 +118,6 @@ fn main(found: &Counterexample, lowered: &Lowered, entry: &str) -> String {
     let (layouts, parameters) = (&lowered.map.layouts, lowered.map.parameters.len());
     let objects = &found.input.objects;
     let mut out = String::from("\nint main(void) {\n");
-    // A block's type may have no name, but it is always what a field of its owner points to.
-    let mut declared = BTreeSet::new();
-    for (index, object) in objects.iter().enumerate() {
-        if index < parameters && declared.insert(object.layout) {
-            out += &format!(
-                "    typedef __typeof__({}) goatherd_type{};\n",
-                layouts[object.layout].spelling, object.layout
-            );
-        }
-        for leaf in &found.shapes.get(object.layout).leaves {
-            if let Some(target) = leaf.kind.target().filter(|&target| declared.insert(target)) {
-                let field = designator(layouts, object.layout, leaf.offset);
-                out += &format!(
-                    "    typedef __typeof__(*(*(goatherd_type{} *)0){field}) goatherd_type{target};\n",
-                    object.layout
-                );
-            }
-        }
-    }
     for (index, object) in objects.iter().enumerate().skip(parameters).rev() {
         let (layout, items) = (object.layout, object.items);
         let size = items as i128 * layouts[layout].size;
@@ -124,15 +126,35 @@ fn main(found: &Counterexample, lowered: &Lowered, entry: &str) -> String {
             Form::Integer(Integer { bits: 8, .. }) => {
                 quote(&object.cells.iter().map(|&cell| cell as u8).collect::<Vec<_>>())
             }
-            _ => format!("(goatherd_type{layout}[{items}]){}", initialiser(found, lowered, index)),
+            _ => format!("({}[{items}]){}", type_name(layouts, layout), initialiser(found, lowered, index)),
         };
         out += &format!("    void *goatherd_block{index} = goatherd_input({size}, {contents});\n");
     }
-    let argument =
-        |index: usize| format!("(goatherd_type{}[1]){}[0]", objects[index].layout, initialiser(found, lowered, index));
+    let argument = |index: usize| {
+        format!("({}[1]){}[0]", type_name(layouts, objects[index].layout), initialiser(found, lowered, index))
+    };
     let arguments: Vec<String> = (0..parameters).map(argument).collect();
     out += &format!("    {entry}({});\n", arguments.join(",\n        "));
     out + "    goatherd_print(2, \"the run ended without a failure\\n\");\n    return 0;\n}\n"
+}
+
+/// Every pointer is a `void *`. A struct that has no name is spelled out, with its padding.
+fn type_name(layouts: &[Layout], layout: usize) -> String {
+    let Layout { spelling, size, form } = &layouts[layout];
+    match form {
+        Form::Pointer(_) => "void *".into(),
+        Form::Array { element, length } => format!("__typeof__({}[{length}])", type_name(layouts, *element)),
+        Form::Struct(members) if spelling == "struct" => {
+            let (mut text, mut end) = (String::from("struct __attribute__((packed)) { "), 0);
+            for member in members {
+                text += &"char : 8; ".repeat((member.offset - end) as usize);
+                text += &format!("{} {}; ", type_name(layouts, member.layout), member.name);
+                end = member.offset + layouts[member.layout].size;
+            }
+            text + &"char : 8; ".repeat((size - end) as usize) + "}"
+        }
+        Form::Integer(_) | Form::Struct(_) => spelling.clone(),
+    }
 }
 
 /// For an array of an object's items. Cells that are 0 are left out.

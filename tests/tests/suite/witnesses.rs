@@ -218,9 +218,26 @@ fn choices_are_shown_and_repeated() {
         char *first = malloc(2), *second = malloc(1);
         if (first && first[1] == 'x' && __VERIFIER_nondet_long() == -5) *second = 0;
     }";
-    let expected =
-        ["the allocation returns NULL", "uninitialised memory reads as 'x'", "__VERIFIER_nondet_long() returns -5"];
+    let expected = [
+        "the allocation returns NULL",
+        "an uninitialised object of 2 bytes holds 'x' at byte 1",
+        "__VERIFIER_nondet_long() returns -5",
+    ];
     assert_eq!(shown(text), expected);
+}
+
+#[test]
+fn an_uninitialised_block_on_the_stack_is_shown_and_repeated() {
+    let text =
+        "void test(void) { int *a = alloca(4 * sizeof *a); __VERIFIER_assert(a[1] != 7 || a[0] != -2 || a[3]); }";
+    assert_eq!(shown(text), ["an uninitialised object of 16 bytes holds -2, 7 at byte 0; 0 at byte 12"]);
+}
+
+#[test]
+fn an_input_whose_type_has_no_name_is_rebuilt() {
+    let text = "typedef struct { char tag; struct { const long key; }; short pair[2]; } *handle;
+        void test(handle h) { __VERIFIER_assert(!h || h->key != 3 || h->pair[1] != 4); }";
+    assert_eq!(shown(text), ["h = &{ .tag = 0, { .key = 3 }, .pair = { 0, 4 } }"]);
 }
 
 #[test]

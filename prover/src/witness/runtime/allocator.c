@@ -2,13 +2,7 @@ static long goatherd_blocks;
 
 static inline void *goatherd_malloc(unsigned long size) {
     char *block = goatherd_next(goatherd_refusals) ? 0 : goatherd_zeroed(size);
-    if (!block)
-        return 0;
-    for (const struct goatherd_cell *cell = goatherd_cells; cell->block >= 0; cell++)
-        if (cell->block == goatherd_blocks && cell->offset >= 0 && cell->offset + cell->width <= size)
-            __builtin_memcpy(block + cell->offset, &cell->value, cell->width);
-    goatherd_blocks++;
-    return block;
+    return block ? goatherd_fill(block, size, goatherd_heap_cells, goatherd_blocks++) : 0;
 }
 
 static inline void *goatherd_calloc(unsigned long count, unsigned long size) {

@@ -48,3 +48,10 @@ struct goatherd_cell {
     long block, offset, width;
     unsigned long value;
 };
+
+static inline void *goatherd_fill(char *block, unsigned long size, const struct goatherd_cell *cell, long number) {
+    for (; cell->block >= 0; cell++)
+        if (cell->block == number && cell->offset >= 0 && cell->offset + cell->width <= size)
+            __builtin_memcpy(block + cell->offset, &cell->value, cell->width);
+    return block;
+}

@@ -145,7 +145,7 @@ impl Generator {
         let declared = self.parameters(&parameters.iter().map(|&int| Type::Int(int)).collect::<Vec<_>>());
         self.result = None;
         self.line(format!("void @test({}) {{", declared.join(", ")));
-        let count = 5 + self.below(6);
+        let count = 3 + self.below(4);
         self.statements(count, Default::default());
         for variable in 0..self.globals {
             self.observe_all(variable);

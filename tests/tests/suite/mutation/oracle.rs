@@ -12,6 +12,7 @@ void *goatherd_realloc(void *, unsigned long);
 char *goatherd_strdup(const char *), *goatherd_strndup(const char *, unsigned long);
 unsigned long goatherd_any(void);
 #define goatherd_nondet(type) goatherd_any()
+#define goatherd_on_stack(block, size) block
 ";
 
 /// How many inputs have at most how many items.
