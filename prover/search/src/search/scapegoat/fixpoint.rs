@@ -2,8 +2,9 @@
 
 use super::explore::{FAVOURS, Fence};
 use super::follow::MOST_GOATS;
+use super::frames::Frames;
 use super::run::{Goat, Mode, Pace, Run};
-use super::sample::{Content, Place, Sample, Seen};
+use super::sample::{Content, Place, Seen};
 use super::shape::Shape;
 use super::site::{Lore, Site};
 use super::tree::NodeId;
@@ -11,6 +12,7 @@ use super::{Miss, Search};
 use crate::proof::End;
 use crate::symbolic::{Path, State};
 use goatherd_format::{Exit, Herd, TermId, TraceId};
+use std::rc::Rc;
 
 const MOST_ROUNDS: usize = 40;
 const MOST_STARTS: usize = 2;
@@ -40,14 +42,10 @@ enum Herds {
 impl Site<'_, '_> {
     /// The first lap is the one from the exact entry.
     fn survey_herds(&mut self, laps: &[Lap]) -> Result<Herds, Miss> {
-        let (groups, landmarks) = (self.groups()?, self.landmarks());
-        let mut frames = Vec::new();
-        for map in self.lore.maps.clone() {
-            frames.extend(self.frames(map, &landmarks)?);
-        }
+        let (groups, frames) = (self.groups()?, self.frames()?);
         let (mut reached, mut herds) = (vec![0], Vec::<(Vec<usize>, usize)>::new());
         while let Some(group) = reached.get(herds.len()).map(|&group| &groups[group]) {
-            let shape = self.shape(group, &frames, &landmarks)?;
+            let shape = self.shape(group, &frames)?;
             let is_free = |lap: usize| herds.iter().all(|herd| herd.1 != lap);
             let lap = (0..laps.len())
                 .find(|&lap| if lap == 0 { group[..] == [0] } else { laps[lap].shape == shape && is_free(lap) });
@@ -76,8 +74,8 @@ impl<'p> Search<'_, 'p> {
         self.select_members(&mut run)?;
         log::debug!("widen {} with {} scapegoats", self.place(run.primary.block), run.goats.len());
         log::trace!("{}", self.describe_run(&run));
-        let mut lore = Lore::new(self.executor, run);
-        let exact = self.site(&mut lore).shape(&[0], &[], &[])?;
+        let mut lore = Lore::new(self.executor, &self.outline, run);
+        let exact = self.site(&mut lore).shape(&[0], &Frames::default())?;
         let mut laps = vec![self.run_lap(&mut lore, exact, 0)?];
         if self.starts_afresh(&mut lore, &mut laps[0])? {
             return self.close_loop(&mut lore, laps, &[(vec![0], 0)]);
@@ -127,7 +125,7 @@ impl<'p> Search<'_, 'p> {
         for (mut run, sample) in std::mem::take(&mut lap.arrivals) {
             run.goats.clear();
             for &member in lore.runners.iter().chain(&lore.bystanders) {
-                if let Some(Seen { trace, state }) = lore.samples[sample].members[member].clone() {
+                if let Some(Seen { trace, state, .. }) = lore.samples[sample].members[member].clone() {
                     run.goats.push(Goat { trace, state, ..lore.entry.goats[member - 1].clone() });
                 }
             }
@@ -223,9 +221,7 @@ impl<'p> Search<'_, 'p> {
                 continue;
             }
             let members = self.members_of(lore, &run, &idlers)?;
-            let sample = Sample::new(self.executor, &mut lore.horizon, &run, known, members, next);
-            lore.samples.push(sample);
-            let number = lore.samples.len() - 1;
+            let number = lore.add_sample(self.executor, &self.outline, &run, known, members, next);
             let mut site = self.site(lore);
             if site.phase(number)? != site.phase(origin)? && self.finishes_soon(&mut run)? {
                 lore.samples.pop();
@@ -249,7 +245,12 @@ impl<'p> Search<'_, 'p> {
     }
 
     /// For each member, the descendant that is best in step. One that has sat out the lap counts if that helped.
-    fn members_of(&mut self, lore: &Lore, run: &Run, idlers: &[(Goat, usize)]) -> Result<Vec<Option<Seen>>, Miss> {
+    fn members_of(
+        &mut self,
+        lore: &Lore,
+        run: &Run,
+        idlers: &[(Goat, usize)],
+    ) -> Result<Vec<Option<(TraceId, Rc<State>)>>, Miss> {
         let mut best: Vec<Option<(usize, &Goat)>> = vec![None; lore.entry.goats.len() + 1];
         let descendants = run.goats.iter().map(|goat| (goat, None));
         for (goat, before) in descendants.chain(idlers.iter().map(|(goat, before)| (goat, Some(*before)))) {
@@ -262,11 +263,9 @@ impl<'p> Search<'_, 'p> {
                 }
             }
         }
-        let seen = |found: Option<(usize, &Goat)>| {
-            found.map(|(_, goat)| Seen { trace: goat.trace, state: goat.state.clone() })
-        };
-        let mut members: Vec<_> = best.into_iter().map(seen).collect();
-        members[0] = Some(Seen { trace: TraceId::PRIMARY, state: run.primary.clone() });
+        let mut members: Vec<_> =
+            best.into_iter().map(|found| found.map(|(_, goat)| (goat.trace, goat.state.clone()))).collect();
+        members[0] = Some((TraceId::PRIMARY, run.primary.clone()));
         Ok(members)
     }
 

@@ -72,7 +72,14 @@ impl Search<'_, '_> {
     fn blurring_choice(&mut self, run: &Run, index: usize) -> Result<Option<TermId>, Exhausted> {
         let goat = &run.goats[index].state;
         let Some(cycle) = self.executor.flow.loop_at(run.primary.block) else { return Ok(None) };
-        for variable in &cycle.written {
+        for variable in cycle
+            .written
+            .iter()
+            .filter(|&written| !self.outline.stack.maps.contains(written))
+            .copied()
+            .collect::<Vec<_>>()
+            .iter()
+        {
             let (Some(&own), Some(&other)) = (run.primary.values.get(variable), goat.values.get(variable)) else {
                 continue;
             };

@@ -4,12 +4,13 @@
 //! and with a slot of its own at each of a few *cells*. Sharing the unknown map between the traces is what makes an
 //! invariant about unboundedly many cells unnecessary.
 
+use super::run::Mode;
 use super::sample::{Content, Member, Place};
 use super::site::Site;
 use super::syntax::{Area, Point, Write, one_of, store, unshared_points, without};
 use crate::budget::Exhausted;
 use crate::symbolic::subterms;
-use goatherd_format::{Symbol, TermId};
+use goatherd_format::{Node, Symbol, TermId};
 use goatherd_frontend::memory;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -25,14 +26,25 @@ pub struct Footprint {
     changed: BTreeSet<(Member, Area)>,
     differing: BTreeSet<(Member, Point)>,
 }
+impl Footprint {
+    pub fn areas(&self) -> Vec<Area> {
+        self.regions.iter().cloned().chain(self.cell_areas()).collect()
+    }
+
+    pub fn cell_areas(&self) -> Vec<Area> {
+        self.cells.iter().map(|point| Area::at(point)).collect()
+    }
+}
+
 impl Site<'_, '_> {
     pub fn entry_map(&self, member: Member, map: Symbol) -> TermId {
         self.lore.samples[0].map(member, map)
     }
 
     pub fn writes(&mut self, sample: usize, member: Member, map: Symbol) -> Result<Rc<[Write]>, Exhausted> {
-        let base = self.entry_map(member, map);
-        self.lore.samples[sample].writes(self.executor, member, map, base)
+        let mut bases = vec![self.entry_map(member, map)];
+        bases.extend(self.lore.underlays.iter().filter(|it| (it.0, it.1) == (member, map)).map(|it| it.2));
+        self.lore.samples[sample].writes(self.executor, member, map, &bases)
     }
 
     /// Whether any has grown.
@@ -93,7 +105,12 @@ impl Site<'_, '_> {
                 for write in self.writes(sample, member, map)?.iter() {
                     suspects
                         .extend(write.area.point().filter(|point| self.is_field(point)).map(|point| (sample, point)));
-                    let change = (member, self.generalise(&write.area));
+                    let area = if self.outline.stack.maps.contains(&map) {
+                        Area(vec![None])
+                    } else {
+                        self.generalise(&write.area)
+                    };
+                    let change = (member, area);
                     if !footprint.changed.contains(&change)
                         && !self.changes_nothing(sample, self.entry_map(member, map), write)?
                     {
@@ -168,12 +185,34 @@ impl Site<'_, '_> {
     /// A trace's map in a herd, from the values of the regions and the cells.
     pub fn compose(&mut self, member: Member, map: Symbol, regions: TermId, cells: &[TermId]) -> TermId {
         let mut result = self.entry_map(member, map);
-        let (footprint, terms) = (&self.lore.footprints[&map], &mut self.executor.terms);
+        let (arity, footprint, terms) = (self.arity(map), &self.lore.footprints[&map], &mut self.executor.terms);
+        // What is overlaid can go, unless the herd of an enclosing loop must still find its own map in it.
+        if self.lore.entry.visits.iter().all(|visit| visit.mode != Mode::Widened) {
+            result = without(terms, result, &footprint.areas(), arity);
+            self.lore.underlays.insert((member, map, result));
+        }
         for area in &footprint.regions {
             let condition = area.condition(terms);
             result = terms.ite(condition, regions, result);
         }
         footprint.cells.iter().zip(cells).fold(result, |rest, (point, &value)| store(terms, rest, point, value))
+    }
+
+    /// A short term for a sample's map in the regions: its writes to them, on top of the herd's unknown map.
+    pub fn regions_in(&mut self, sample: usize, member: Member, map: Symbol) -> Result<TermId, Exhausted> {
+        let unknown = [0, member].map(|owner| self.parameter(&(owner, Place::Regions(map))));
+        let (mut rest, mut layers) = (self.lore.samples[sample].map(member, map), Vec::new());
+        for write in self.writes(sample, member, map)?.iter() {
+            let Node::Ite(condition, value, below) = *self.executor.terms.node(rest) else { break };
+            if unknown.contains(&value) {
+                rest = value;
+                break;
+            }
+            let is_cell = write.area.point().is_some_and(|point| self.lore.footprints[&map].cells.contains(&point));
+            layers.extend((!is_cell).then_some((condition, value)));
+            rest = below;
+        }
+        Ok(layers.into_iter().rfold(rest, |rest, (condition, value)| self.executor.terms.ite(condition, value, rest)))
     }
 
     /// Forgets the scapegoats whose links have come to differ from the primary's in more than a few cells.
@@ -201,7 +240,8 @@ impl Site<'_, '_> {
             points.retain(|at| {
                 footprint.cells.contains(at) || !footprint.regions.iter().any(|it| it.may_hold(terms, at))
             });
-            without(terms, own, &points, arity) == without(terms, other, &points, arity)
+            let areas: Vec<Area> = points.iter().map(|point| Area::at(point)).collect();
+            without(terms, own, &areas, arity) == without(terms, other, &areas, arity)
         } else {
             let (own, other) = (self.writes(sample, 0, map)?, self.writes(sample, member, map)?);
             let is_in_region = |write: &&Write| write.area.point().is_none_or(|at| !footprint.cells.contains(&at));

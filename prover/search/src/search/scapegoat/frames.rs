@@ -3,7 +3,7 @@
 //! Each fact says that a cell is as it was on entry, or else has some *excuse*: a formula on its address and its new
 //! value. An excuse is tested on the writes alone, so that no query has a quantified goal.
 
-use super::sample::{Content, Place};
+use super::sample::{Content, Place, Slot};
 use super::site::Site;
 use super::syntax::{Area, Point, Write, strongest, without, writes};
 use crate::budget::Exhausted;
@@ -15,11 +15,28 @@ use std::collections::BTreeSet;
 const MOST_KEPT_CELLS: usize = 10;
 const MOST_WRITTEN_VALUES: usize = 2;
 
+#[derive(Default)]
+pub struct Frames {
+    /// The objects that a cursor had better stay away from: those in which the traces differ.
+    pub landmarks: Vec<TermId>,
+    /// The facts about the primary's maps, which hold in all herds.
+    pub common: Vec<TermId>,
+    /// What holds of each frame that the loop pushes on the stack of recursive calls.
+    pub on_stack: Vec<TermId>,
+}
+
 impl Site<'_, '_> {
-    /// The facts about the primary's map, which hold in all herds.
-    pub fn frames(&mut self, map: Symbol, landmarks: &[TermId]) -> Result<Vec<TermId>, Exhausted> {
+    pub fn frames(&mut self) -> Result<Frames, Exhausted> {
+        let mut frames = Frames { landmarks: self.landmarks(), ..Frames::default() };
+        for map in self.lore.maps.clone() {
+            self.add_frames(map, &mut frames)?;
+        }
+        Ok(frames)
+    }
+
+    fn add_frames(&mut self, map: Symbol, frames: &mut Frames) -> Result<(), Exhausted> {
         if self.lore.footprints[&map].regions.is_empty() {
-            return Ok(Vec::new());
+            return Ok(());
         }
         let (now, before) = (self.parameter(&(0, Place::Regions(map))), self.entry_map(0, map));
         let mut written = Vec::new();
@@ -31,27 +48,30 @@ impl Site<'_, '_> {
                 }
             }
         }
-        let cells = &self.lore.footprints[&map].cells;
-        let before = without(&mut self.executor.terms, before, cells, self.lore.footprints[&map].regions[0].0.len());
+        let (cells, arity) = (self.lore.footprints[&map].cell_areas(), self.arity(map));
+        let before = without(&mut self.executor.terms, before, &cells, arity);
         let (is_cell, unchanged) = (self.is_cell(map), self.executor.terms.equal(now, before));
         let exempt = self.executor.terms.any(&[is_cell, unchanged]);
-        let mut facts = Vec::new();
         for region in self.lore.footprints[&map].regions.clone() {
             let mut within = written.clone();
             within.retain(|(_, write)| region.overlaps(&mut self.executor.terms, &write.area));
             let mut excuses = Vec::new();
-            for excuse in self.excuses(map, &region, landmarks, &within) {
+            for excuse in self.excuses(map, &region, &frames.landmarks, &within) {
                 if self.always_excused(map, &within, excuse)? {
                     excuses.push(excuse);
                 }
             }
-            facts.extend(self.newborn_fact(map, &region, &within, &excuses)?);
+            frames.common.extend(self.newborn_fact(map, &region, &within, &excuses)?);
             let terms = &mut self.executor.terms;
             let excuses = strongest(terms, excuses);
             if !excuses.is_empty() {
                 let excused = terms.all(&excuses);
+                if self.outline.stack.maps.contains(&map) {
+                    frames.on_stack.push(terms.any(&[is_cell, excused]));
+                    continue;
+                }
                 let (fact, at) = (terms.any(&[exempt, excused]), region.any_point(terms));
-                facts.push(terms.instantiate(fact, &at));
+                frames.common.push(terms.instantiate(fact, &at));
             }
         }
         for point in self.cells_accessed_before(map) {
@@ -59,10 +79,10 @@ impl Site<'_, '_> {
             let elsewhere = self.executor.terms.not(here);
             let spared = self.executor.terms.any(&[elsewhere, unchanged]);
             if self.always_excused(map, &written, elsewhere)? || self.always_excused(map, &written, spared)? {
-                facts.push(self.executor.terms.instantiate(exempt, &point));
+                frames.common.push(self.executor.terms.instantiate(exempt, &point));
             }
         }
-        Ok(facts)
+        Ok(())
     }
 
     /// Whether a write only puts back what the cell held on entry, as a herd does for a cell that it lists.
@@ -114,16 +134,38 @@ impl Site<'_, '_> {
     /// Guesses that the links of the input nodes which a cursor has yet to reach are as they were.
     pub fn guess_frontier(&mut self, cursor: TermId, guesses: &mut Vec<TermId>) {
         let map = memory::POINTER_OBJECT;
-        if self.lore.footprints.get(&map).is_none_or(|footprint| footprint.regions.iter().all(|it| it.0[0].is_some())) {
-            return;
-        }
-        let (now, before) = (self.parameter(&(0, Place::Regions(map))), self.entry_map(0, map));
+        let Some(footprint) = self.lore.footprints.get(&map).cloned() else { return };
+        let (now, before, is_cell) =
+            (self.parameter(&(0, Place::Regions(map))), self.entry_map(0, map), self.is_cell(map));
         let terms = &mut self.executor.terms;
-        let object = terms.argument(0);
+        let (object, before) = (terms.argument(0), without(terms, before, &footprint.cell_areas(), 2));
         let (unchanged, is_no_input) = (terms.equal(now, before), terms.less(TermId::ZERO, object));
-        for is_passed in [terms.less(object, cursor), terms.less_equal(object, cursor)] {
-            guesses.push(terms.any(&[unchanged, is_no_input, is_passed]));
+        for region in footprint.regions.iter().filter(|region| region.0[0].is_none()) {
+            for is_passed in [terms.less(object, cursor), terms.less_equal(object, cursor)] {
+                let (guess, at) = (terms.any(&[is_cell, unchanged, is_no_input, is_passed]), region.any_point(terms));
+                guesses.push(terms.instantiate(guess, &at));
+            }
         }
+    }
+
+    /// Guesses about the frames that the loop has pushed, and that the depth stays above those that are told apart.
+    pub fn guess_stack(
+        &mut self,
+        frames: &Frames,
+        slot: &Slot,
+        depth: TermId,
+        guesses: &mut Vec<TermId>,
+    ) -> Result<(), Exhausted> {
+        let first = self.value(0, slot)?;
+        let terms = &mut self.executor.terms;
+        let level = terms.argument(0);
+        let (is_older, is_unused) = (terms.less(level, first), terms.less_equal(depth, level));
+        guesses.extend(frames.on_stack.iter().map(|&holds| terms.any(&[is_older, is_unused, holds])));
+        for least in 0..=self.tactic.peel() as i128 + 2 {
+            let too_low = terms.at_most(depth, least - 1);
+            guesses.push(terms.not(too_low));
+        }
+        Ok(())
     }
 
     /// Whether each write has the excuse, or needs none because it is to one of the cells.
@@ -156,7 +198,8 @@ impl Site<'_, '_> {
             let options: Vec<TermId> = values.into_iter().map(|value| terms.equal(now, value)).collect();
             excuses.push(terms.any(&options));
         }
-        if region.0[0].is_none() {
+        let is_stack = self.outline.stack.maps.contains(&map);
+        if region.0[0].is_none() && !is_stack {
             let object = terms.argument(0);
             let is_no_input = terms.less(TermId::ZERO, object);
             excuses.extend([is_no_input, terms.less(object, TermId::ZERO)]);
@@ -175,8 +218,10 @@ impl Site<'_, '_> {
             let holder = terms.argument(0);
             let (is_fixed, is_null) = (terms.less(TermId::ZERO, now), terms.equal(now, TermId::ZERO));
             let (is_earlier, is_later) = (terms.less(now, holder), terms.less(holder, now));
-            excuses.extend([terms.at_most(now, 0), terms.less_equal(TermId::ZERO, now), is_later, is_earlier]);
-            excuses.extend([terms.any(&[is_null, is_later]), terms.any(&[is_fixed, is_earlier])]);
+            excuses.extend([is_later, is_earlier, terms.any(&[is_null, is_later]), terms.any(&[is_fixed, is_earlier])]);
+        }
+        if Place::Cell(map, Vec::new()).content(self.map) == Content::Object {
+            excuses.extend([terms.at_most(now, 0), terms.less_equal(TermId::ZERO, now)]);
             for &landmark in landmarks {
                 excuses.extend([terms.less(landmark, now), terms.differ(landmark, now)]);
             }
@@ -189,7 +234,7 @@ impl Site<'_, '_> {
         let (before, arity) = (self.entry_map(0, map), self.arity(map));
         let (terms, entry) = (&mut self.executor.terms, &self.lore.entry);
         let mut points: Vec<Point> =
-            writes(terms, before, None, arity).iter().filter_map(|it| it.area.point()).collect();
+            writes(terms, before, &[], arity).iter().filter_map(|it| it.area.point()).collect();
         let applied = |term: TermId| match terms.node(term) {
             Node::Apply(symbol, point) if point.len() == 2 => Some((*symbol, point.clone(), terms.arity(term) > 0)),
             _ => None,

@@ -1,5 +1,6 @@
 //! Candidate facts for a herd. Those that hold in all of its samples are kept.
 
+use super::frames::Frames;
 use super::sample::{Content, Place, Slot};
 use super::shape::{LAP, Slots};
 use super::site::Site;
@@ -17,7 +18,6 @@ const MOST_CONSTANTS: usize = 3;
 const MINED_SAMPLES: usize = 3;
 
 impl Site<'_, '_> {
-    /// The objects that a cursor had better stay away from: those in which the traces differ.
     pub fn landmarks(&mut self) -> Vec<TermId> {
         let mut objects = Vec::new();
         for (&map, &own) in self.lore.entry.primary.values.iter().filter(|(map, _)| **map <= memory::KIND).rev() {
@@ -35,7 +35,7 @@ impl Site<'_, '_> {
         objects
     }
 
-    pub fn guesses(&mut self, group: &[usize], slots: &Slots, landmarks: &[TermId]) -> Result<Vec<TermId>, Exhausted> {
+    pub fn guesses(&mut self, group: &[usize], slots: &Slots, frames: &Frames) -> Result<Vec<TermId>, Exhausted> {
         let mut guesses = Vec::new();
 
         for (slot, &term) in &slots.terms {
@@ -55,9 +55,12 @@ impl Site<'_, '_> {
             {
                 self.guess_frontier(term, &mut guesses);
             }
+            if self.outline.stack.depth.is_some_and(|depth| *slot == (0, Place::Variable(depth))) {
+                self.guess_stack(frames, slot, term, &mut guesses)?;
+            }
             match (is_free, content) {
                 (false, _) => {}
-                (true, Content::Object) => self.guess_object(slots, slot, landmarks, &mut guesses)?,
+                (true, Content::Object) => self.guess_object(slots, slot, &frames.landmarks, &mut guesses)?,
                 (true, _) => self.guess_number(group, slots, slot, &mut guesses)?,
             }
         }
@@ -85,7 +88,7 @@ impl Site<'_, '_> {
         let mut fixed = vec![origin];
         let terms = &mut self.executor.terms;
         if let Some(&pointers) = self.lore.entry.primary.values.get(&memory::POINTER_OBJECT) {
-            fixed.extend(writes(terms, pointers, None, 2).iter().map(|write| write.value));
+            fixed.extend(writes(terms, pointers, &[], 2).iter().map(|write| write.value));
         }
         fixed.retain(|&other| terms.as_constant(other).is_some_and(|number| number > 0));
         let mut places: Vec<TermId> = fixed.into_iter().map(|other| terms.equal(object, other)).collect();

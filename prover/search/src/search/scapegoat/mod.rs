@@ -16,6 +16,7 @@ mod sample;
 mod shape;
 mod site;
 mod spawn;
+mod stack;
 mod syntax;
 mod tactic;
 mod tree;

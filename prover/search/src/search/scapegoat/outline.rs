@@ -1,6 +1,7 @@
 //! What the search needs to know about the program before it runs any of it.
 
 use super::inputs::{leaves, target_of};
+use super::stack::Stack;
 use crate::symbolic::{Flow, subterms, symbols_of};
 use goatherd_format::{BlockId, Exit, Node, Operator, Program, Statement, Symbol, TermId, Terms};
 use goatherd_frontend::{BlockRole, Ending, Form, Havoc, SourceMap, memory};
@@ -29,6 +30,7 @@ pub struct Outline {
     pub node_layouts: Vec<usize>,
     /// Whether `Init` has several owners for input blocks.
     pub has_several_roots: bool,
+    pub stack: Stack,
 }
 
 impl Outline {
@@ -51,8 +53,18 @@ impl Outline {
         let node_layouts = targets.filter(|_| tells_layouts).collect::<BTreeSet<_>>().into_iter().collect();
         let roots = map.parameters.iter().flat_map(|parameter| leaves(map, parameter.layout));
         let has_several_roots = roots.filter(|&leaf| target_of(map, leaf).is_some()).count() > 1;
-        let anchors = anchors(program, map, terms);
-        Outline { enclosing, doomed, impossible, anchors, descents, draws_values, node_layouts, has_several_roots }
+        let (anchors, stack) = (anchors(program, map, terms), Stack::of(program, map));
+        Outline {
+            enclosing,
+            doomed,
+            impossible,
+            anchors,
+            descents,
+            draws_values,
+            node_layouts,
+            has_several_roots,
+            stack,
+        }
     }
 
     pub fn enclosing(&self, block: BlockId) -> &[BlockId] {
@@ -99,7 +111,7 @@ fn is_doomed(program: &Program, mut block: usize) -> bool {
     false
 }
 
-fn assignments(program: &Program) -> impl Iterator<Item = (usize, Symbol, TermId)> {
+pub fn assignments(program: &Program) -> impl Iterator<Item = (usize, Symbol, TermId)> {
     program.blocks.iter().enumerate().flat_map(|(index, block)| {
         block.statements.iter().filter_map(move |statement| match *statement {
             Statement::Assign(variable, value) => Some((index, variable, value)),

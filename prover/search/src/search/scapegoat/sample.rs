@@ -42,6 +42,11 @@ pub enum Content {
 
 impl Place {
     pub fn content(&self, map: &SourceMap) -> Content {
+        if let Place::Cell(stack, _) = self
+            && let VariableRole::Saved(variable) = map.variables[stack.0 as usize].role
+        {
+            return Place::Variable(variable).content(map);
+        }
         match *self {
             Place::Variable(variable) => match map.variables[variable.0 as usize].role {
                 VariableRole::Object => Content::Object,
@@ -66,6 +71,8 @@ impl Place {
 pub struct Seen {
     pub trace: TraceId,
     pub state: Rc<State>,
+    /// The state with its stack of recursive calls moved to the primary's depth.
+    pub aligned: Rc<State>,
 }
 
 pub struct Sample {
@@ -106,8 +113,8 @@ impl Sample {
     }
 
     /// The member must be present.
-    fn state(&self, member: Member) -> &State {
-        &self.members[member].as_ref().expect("only members that are present have slots").state
+    pub fn state(&self, member: Member) -> &State {
+        &self.members[member].as_ref().expect("only members that are present have slots").aligned
     }
 
     pub fn map(&self, member: Member, map: Symbol) -> TermId {
@@ -140,19 +147,19 @@ impl Sample {
         Ok(value)
     }
 
-    /// What a member has written to a map since it was `base`.
+    /// What a member has written to a map since it was one of the `bases`.
     pub fn writes(
         &mut self,
         executor: &mut Executor<'_>,
         member: Member,
         map: Symbol,
-        base: TermId,
+        bases: &[TermId],
     ) -> Result<Rc<[Write]>, Exhausted> {
         if let Some(known) = self.writes.get(&(member, map)) {
             return Ok(known.clone());
         }
         let arity = usize::from(executor.program.arities[map.0 as usize]);
-        let mut found = writes(&mut executor.terms, self.map(member, map), Some(base), arity);
+        let mut found = writes(&mut executor.terms, self.map(member, map), bases, arity);
         for write in &mut found {
             for term in write.area.0.iter_mut().flatten().chain([&mut write.value]) {
                 *term = self.normalise(executor, *term)?;

@@ -3,6 +3,7 @@
 //! A slot is *defined* if all samples agree that it equals some term over earlier slots, and is a parameter otherwise.
 //! Definitions go into the traces rather than the facts, so that most of a scapegoat's branches are decided by syntax.
 
+use super::frames::Frames;
 use super::sample::{Content, Member, Place, Slot};
 use super::site::Site;
 use super::syntax::strongest;
@@ -32,8 +33,7 @@ pub struct Slots {
 pub const LAP: Slot = (0, Place::Lap);
 
 impl Site<'_, '_> {
-    /// `common` are the facts about regions, which hold in all herds.
-    pub fn shape(&mut self, group: &[usize], common: &[TermId], landmarks: &[TermId]) -> Result<Shape, Exhausted> {
+    pub fn shape(&mut self, group: &[usize], frames: &Frames) -> Result<Shape, Exhausted> {
         if let [only] = *group
             && let Some(exact) = self.exact_shape(only)?
         {
@@ -46,9 +46,13 @@ impl Site<'_, '_> {
             for place in self.places().into_iter().chain([Place::Size]) {
                 self.fill(group, &mut slots, (member, place))?;
             }
-            traces.push((member, Rc::new(self.assemble(group, &mut slots, member)?)));
+            let aligned = Rc::new(self.assemble(group, &mut slots, member)?);
+            traces.push((
+                member,
+                self.outline.stack.shift(&mut self.executor.terms, &aligned, self.lore.shallowness[member]),
+            ));
         }
-        let mut facts = self.guesses(group, &slots, landmarks)?;
+        let mut facts = self.guesses(group, &slots, frames)?;
         for &sample in group {
             let values = self.instance(sample, &slots.free)?;
             let mut kept = Vec::new();
@@ -60,7 +64,7 @@ impl Site<'_, '_> {
             }
             facts = kept;
         }
-        let facts = [common, &strongest(&self.executor.terms, facts)].concat();
+        let facts = [&frames.common[..], &strongest(&self.executor.terms, facts)].concat();
         Ok(Shape { traces, facts, lap: slots.terms[&LAP], free: slots.free })
     }
 
@@ -82,8 +86,7 @@ impl Site<'_, '_> {
     }
 
     fn assemble(&mut self, group: &[usize], slots: &mut Slots, member: Member) -> Result<State, Exhausted> {
-        let entry = &self.lore.entry;
-        let mut state = State::clone(if member == 0 { &entry.primary } else { &entry.goats[member - 1].state });
+        let mut state = self.lore.samples[0].state(member).clone();
         state.size = Some(slots.terms[&(member, Place::Size)]);
         for &variable in &self.lore.variables {
             state.values.insert(variable, slots.terms[&(member, Place::Variable(variable))]);

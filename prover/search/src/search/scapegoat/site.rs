@@ -7,10 +7,11 @@ use super::run::Run;
 use super::sample::{Content, Member, Place, Sample, Seen, Slot};
 use super::syntax::{Horizon, residue};
 use crate::budget::Exhausted;
-use crate::symbolic::Executor;
+use crate::symbolic::{Executor, State};
 use goatherd_format::{Symbol, TermId, TraceId};
 use goatherd_frontend::SourceMap;
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 /// A difference that takes more constant values than this is drifting, and tells no phases apart.
 const MOST_DIFFERENCES: usize = 3;
@@ -39,6 +40,10 @@ pub struct Lore {
     pub footprints: BTreeMap<Symbol, Footprint>,
     /// The nodes at which the pointers that the loop moves stood on entry.
     pub first_stops: BTreeSet<TermId>,
+    /// The shortened entry maps that herds have been built on.
+    pub underlays: BTreeSet<(Member, Symbol, TermId)>,
+    /// By member, how many recursive calls fewer than the primary it is in.
+    pub shallowness: Vec<i128>,
     parameters: BTreeMap<Slot, Symbol>,
 }
 
@@ -46,23 +51,66 @@ pub struct Lore {
 pub type Phase = Vec<Option<Vec<Option<i128>>>>;
 
 impl Lore {
-    pub fn new(executor: &mut Executor<'_>, entry: Run) -> Self {
+    pub fn new(executor: &mut Executor<'_>, outline: &Outline, entry: Run) -> Self {
         let head = entry.primary.block;
         let written = executor.flow.loop_at(head).into_iter().flat_map(|cycle| &cycle.written).copied();
         let live = written.filter(|variable| entry.primary.values.contains_key(variable));
         let (variables, maps) = live.partition(|variable| executor.program.arities[variable.0 as usize] == 0);
         let (runners, bystanders) =
             (1..=entry.goats.len()).partition(|member| entry.goats[member - 1].state.block == head);
-        let mut horizon = Horizon::new(executor.fresh_symbol());
-        let primary = Seen { trace: TraceId::PRIMARY, state: entry.primary.clone() };
-        let goats = entry.goats.iter().map(|goat| Seen { trace: goat.trace, state: goat.state.clone() });
-        let members = [primary].into_iter().chain(goats).map(Some).collect();
-        let samples = vec![Sample::new(executor, &mut horizon, &entry, entry.path.facts.len(), members, TermId::ZERO)];
-        let (footprints, first_stops, parameters) = Default::default();
-        Lore { entry, horizon, variables, maps, runners, bystanders, samples, footprints, first_stops, parameters }
+        let horizon = Horizon::new(executor.fresh_symbol());
+        let goats = entry.goats.iter().map(|goat| (goat.trace, goat.state.clone()));
+        let traces: Vec<_> = [(TraceId::PRIMARY, entry.primary.clone())].into_iter().chain(goats).collect();
+        let shallowness = traces
+            .iter()
+            .map(|(_, state)| outline.stack.shallowness(&mut executor.terms, state, &entry.primary))
+            .collect();
+        let (samples, footprints, first_stops, underlays, parameters) = Default::default();
+        let mut lore = Lore {
+            entry: entry.clone(),
+            horizon,
+            variables,
+            maps,
+            runners,
+            bystanders,
+            samples,
+            footprints,
+            first_stops,
+            underlays,
+            shallowness,
+            parameters,
+        };
+        lore.add_sample(
+            executor,
+            outline,
+            &entry,
+            entry.path.facts.len(),
+            traces.into_iter().map(Some).collect(),
+            TermId::ZERO,
+        );
+        lore
+    }
+
+    /// `traces` are by member, and `known` counts the facts that the run's herd had. Gives the sample's number.
+    pub fn add_sample(
+        &mut self,
+        executor: &mut Executor<'_>,
+        outline: &Outline,
+        run: &Run,
+        known: usize,
+        traces: Vec<Option<(TraceId, Rc<State>)>>,
+        lap: TermId,
+    ) -> usize {
+        let see = |(found, &shift): (Option<(TraceId, Rc<State>)>, &i128)| {
+            let (trace, state) = found?;
+            let aligned = outline.stack.shift(&mut executor.terms, &state, -shift);
+            Some(Seen { trace, state, aligned })
+        };
+        let members = traces.into_iter().zip(&self.shallowness).map(see).collect();
+        self.samples.push(Sample::new(executor, &mut self.horizon, run, known, members, lap));
+        self.samples.len() - 1
     }
 }
-
 impl Site<'_, '_> {
     /// The symbol that stands for a slot in all of the loop's herds.
     pub fn symbol(&mut self, slot: &Slot) -> Symbol {
@@ -87,7 +135,10 @@ impl Site<'_, '_> {
     }
 
     pub fn value(&mut self, sample: usize, slot: &Slot) -> Result<TermId, Exhausted> {
-        self.lore.samples[sample].value(self.executor, slot)
+        match slot.1 {
+            Place::Regions(map) => self.regions_in(sample, slot.0, map),
+            _ => self.lore.samples[sample].value(self.executor, slot),
+        }
     }
 
     pub fn proves(&mut self, sample: usize, goal: TermId) -> Result<bool, Exhausted> {

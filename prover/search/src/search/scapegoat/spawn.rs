@@ -30,6 +30,8 @@ impl Search<'_, '_> {
             for shrink in combinations(&choices).into_iter().filter(|it| !it.is_empty() || self.outline.draws_values) {
                 let mut values = Substitution::new();
                 shrink.iter().for_each(|(word, value)| word.write(&mut self.executor.terms, &mut values, *value));
+                let levels = self.tactic().width as i128;
+                self.outline.stack.prepare(&mut self.executor.terms, &mut values, levels);
                 let state = Rc::new(self.executor.initial_state(&values));
                 let (trace, paces) = (run.add_trace(Move::Spawn(values)), vec![Pace::default(); run.visits.len()]);
                 run.goats.push(Goat {

@@ -197,17 +197,17 @@ pub struct Write {
     pub value: TermId,
 }
 
-/// The writes that turned `base` into `map`, latest first. Without a base, all that can be seen.
-pub fn writes(terms: &mut Terms, mut map: TermId, base: Option<TermId>, arity: usize) -> Vec<Write> {
+/// The writes that turned one of the `bases` into `map`, latest first. Without bases, all that can be seen.
+pub fn writes(terms: &mut Terms, mut map: TermId, bases: &[TermId], arity: usize) -> Vec<Write> {
     let mut found = Vec::new();
-    while Some(map) != base {
+    while !bases.contains(&map) {
         match *terms.node(map) {
             Node::Ite(condition, value, rest) if terms.arity(map) > 0 => {
                 found.push(Write { area: Area::meeting(terms, condition, arity), value });
                 map = rest;
             }
             _ => {
-                found.extend(base.map(|_| Write { area: Area(vec![None; arity]), value: map }));
+                found.extend(bases.first().map(|_| Write { area: Area(vec![None; arity]), value: map }));
                 break;
             }
         }
@@ -221,18 +221,16 @@ pub fn one_of(terms: &mut Terms, points: &[Point]) -> TermId {
     terms.any(&cases)
 }
 
-/// A shorter map that agrees with this one, except at these points.
-pub fn without(terms: &mut Terms, map: TermId, points: &[Point], arity: usize) -> TermId {
+/// A shorter map that agrees with this one outside the areas.
+pub fn without(terms: &mut Terms, map: TermId, areas: &[Area], arity: usize) -> TermId {
     let Node::Ite(condition, value, rest) = *terms.node(map) else { return map };
-    match Area::meeting(terms, condition, arity).point() {
-        Some(point) if points.contains(&point) => without(terms, rest, points, arity),
-        point => {
-            let hidden: Vec<Point> =
-                points.iter().cloned().chain(point.filter(|at| Area::at(at).condition(terms) == condition)).collect();
-            let rest = without(terms, rest, &hidden, arity);
-            terms.ite(condition, value, rest)
-        }
+    let area = Area::meeting(terms, condition, arity);
+    if areas.iter().any(|hidden| hidden.includes(&area)) {
+        return without(terms, rest, areas, arity);
     }
+    let covered = (area.condition(terms) == condition).then_some(area);
+    let rest = without(terms, rest, &areas.iter().cloned().chain(covered).collect::<Vec<_>>(), arity);
+    terms.ite(condition, value, rest)
 }
 
 /// The map with another value at one point.
@@ -246,7 +244,7 @@ pub fn unshared_points(terms: &mut Terms, left: TermId, right: TermId, arity: us
     if left == right {
         return Vec::new();
     }
-    let (left, right) = (writes(terms, left, None, arity), writes(terms, right, None, arity));
+    let (left, right) = (writes(terms, left, &[], arity), writes(terms, right, &[], arity));
     let unshared = left.iter().chain(&right).filter(|write| !left.contains(write) || !right.contains(write));
     let mut points: Vec<Point> = unshared.filter_map(|write| write.area.point()).collect();
     points.sort_unstable();
