@@ -317,10 +317,23 @@ fn isolate(terms: &mut Terms, term: TermId) -> Option<(usize, i128, TermId)> {
 }
 
 /// The last values at which a guard still applies, and at which each side of a choice does.
+///
+/// Where there are applications, matching finds most instances, so only two kinds of edge are kept: the ends of the
+/// range, and the edges of a choice that can leave no application to match.
 fn edges(terms: &mut Terms, body: TermId, inside: &[TermId]) -> Vec<(usize, TermId)> {
-    let mut pending = vec![terms.not(body)];
+    let all_applications = applications(terms, body);
+    let broken = terms.not(body);
+    let mut pending = terms.conjuncts(broken);
+    if !all_applications.is_empty() {
+        pending.retain(|&guard| matches!(terms.node(guard), Node::AtMost(..)));
+        if pending.iter().any(|&guard| spans_a_type(terms, guard)) {
+            pending.clear();
+        }
+    }
     for &term in inside {
-        if let Node::Ite(condition, ..) = *terms.node(term) {
+        if let Node::Ite(condition, ..) = *terms.node(term)
+            && applications(terms, term) == all_applications
+        {
             pending.extend([condition, terms.not(condition)]);
         }
     }
@@ -344,4 +357,10 @@ fn edges(terms: &mut Terms, body: TermId, inside: &[TermId]) -> Vec<(usize, Term
         }
     }
     edges
+}
+
+/// Whether a guard bounds a variable by a constant so large that it describes a kind of value and not a loop.
+fn spans_a_type(terms: &Terms, guard: TermId) -> bool {
+    let Node::AtMost(sum, bound) = *terms.node(guard) else { return false };
+    bound > 1 << 48 && matches!(terms.linear(sum).1[..], [(part, _)] if variable_of(terms, part).is_some())
 }

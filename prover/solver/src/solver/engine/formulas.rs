@@ -35,8 +35,8 @@ impl Engine {
             let step = self.trail.steps.add(source, [lemma], self.agenda.cause(duty).scope);
             return self.trail.conclude(lemma, step).map(|()| Check::Again);
         }
-        // Parting the arguments keeps the model free of coincidences, each of which would lead to more.
-        self.pursue(lemma, matches!(source, Source::Congruence(..)))
+        // Parting arguments keeps the model free of coincidences, each of which would lead to more.
+        self.pursue(lemma, !matches!(source, Source::Fact(..)))
     }
 
     pub(super) fn holds(&mut self, literal: Literal) -> bool {
