@@ -3,16 +3,19 @@
 use super::agenda::entry;
 use goatherd_format::{Clause, ClauseId, Node, Refutation, TermId, Terms};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use std::cell::Cell;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-/// Past this many clauses or failures, all of them are forgotten.
-const CAPACITY: usize = 1 << 20;
+/// A refutation is kept until this many clauses have been added since its last use. Also bounds the failures.
+const CAPACITY: usize = 1 << 19;
 
 struct Proved {
     /// The facts that the refutation uses, latest first, as those are the likeliest to be missing.
     facts: Vec<TermId>,
     refutation: Arc<Refutation>,
+    /// [`Memory::clauses`] at its last use.
+    used: Cell<usize>,
 }
 
 #[derive(Default)]
@@ -23,6 +26,7 @@ pub struct Memory {
     /// For each term, how many facts have it as a conjunct.
     known: Vec<u32>,
     proved: FxHashMap<TermId, Vec<Proved>>,
+    /// How many have ever been added.
     clauses: usize,
     /// Contexts and goals, with whether the search was thorough.
     failed: FxHashSet<(u64, TermId, bool)>,
@@ -63,7 +67,9 @@ impl Memory {
 
     fn recall(&self, goal: TermId) -> Option<&Arc<Refutation>> {
         let applies = |proved: &&Proved| proved.facts.iter().all(|&fact| self.is_known(fact));
-        self.proved.get(&goal)?.iter().find(applies).map(|proved| &proved.refutation)
+        let proved = self.proved.get(&goal)?.iter().find(applies)?;
+        proved.used.set(self.clauses);
+        Some(&proved.refutation)
     }
 
     pub fn follows(&self, terms: &Terms, goal: TermId) -> bool {
@@ -88,16 +94,19 @@ impl Memory {
     }
 
     pub fn remember(&mut self, goal: TermId, refutation: &Arc<Refutation>) {
+        let before = self.clauses;
         self.clauses += refutation.len();
-        if self.clauses > CAPACITY {
-            self.proved.clear();
-            self.clauses = 0;
+        if before / CAPACITY < self.clauses / CAPACITY {
+            for refutations in self.proved.values_mut() {
+                refutations.retain(|proved| proved.used.get() + CAPACITY > before);
+            }
         }
         let used = |clause: &Clause| if let Clause::Fact(fact, _) = *clause { Some(fact) } else { None };
         let mut facts: Vec<TermId> = refutation.iter().filter_map(used).collect();
         facts.sort_unstable_by(|left, right| right.cmp(left));
         facts.dedup();
-        self.proved.entry(goal).or_default().push(Proved { facts, refutation: Arc::clone(refutation) });
+        let proved = Proved { facts, refutation: Arc::clone(refutation), used: Cell::new(self.clauses) };
+        self.proved.entry(goal).or_default().push(proved);
     }
 
     pub fn has_failed(&self, goal: TermId, thorough: bool) -> bool {

@@ -2,7 +2,13 @@
 //! each refutation to the kernel.
 //!
 //! It is made for long runs of small queries whose facts share a prefix. A query first goes to [`memory`], and then to
-//! an [`engine`], which repairs the model of the query before instead of starting afresh.
+//! an [`engine`], which repairs the model of the query before instead of starting afresh:
+//!
+//! - [`agenda`] lists what the model must satisfy, and wakes only the duties whose terms have changed value;
+//! - [`trail`] holds what has been decided about broken disjunctions, and learns from conflicts;
+//! - [`arithmetic`] moves the values until they meet the inequalities on the trail;
+//! - [`quantifier`] finds the triggers of quantified facts, whose instances become further duties;
+//! - [`steps`] logs every clause, and cuts refutations from the log.
 
 mod agenda;
 mod arithmetic;
@@ -50,7 +56,7 @@ impl Purpose {
 ///
 /// Facts with arity above 0 hold for all values of their `Argument`s. In a goal, `Argument`s are unknown constants.
 /// Once a goal has been found to follow, by any method, it is proved again without search wherever the facts that its
-/// refutation uses are present.
+/// refutation uses are present, unless half a million clauses have been found since it was last asked.
 pub struct Solver {
     budget: Budget,
     memory: Memory,
@@ -139,7 +145,7 @@ impl Solver {
     pub fn model(&mut self, terms: &mut Terms, facts: &[TermId]) -> Result<Option<Model>, Exhausted> {
         self.budget.check()?;
         let engine = engine(&mut self.engines, terms, facts, Purpose::Example);
-        Ok(match engine.settle(terms, &mut self.budget)? {
+        Ok(match engine.satisfy(terms, &mut self.budget)? {
             Outcome::Satisfied => Some(Model::new(terms, engine.values())),
             Outcome::Refuted(_) | Outcome::GaveUp => None,
         })

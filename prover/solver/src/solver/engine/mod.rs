@@ -217,34 +217,30 @@ impl Engine {
     }
 
     /// Searches the facts alone.
-    pub fn settle(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Outcome, Exhausted> {
-        if self.unsettled {
-            return Ok(Outcome::GaveUp);
-        }
-        let outcome = self.search(terms, budget, self.trail.scopes())?;
-        self.unsettled = matches!(outcome, Outcome::GaveUp);
-        Ok(outcome)
+    pub fn satisfy(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Outcome, Exhausted> {
+        self.search(terms, budget, self.trail.scopes(), self.strategy.work)
     }
 
     /// Searches the facts with the negation of the goal.
     pub fn refute(&mut self, terms: &mut Terms, budget: &mut Budget, goal: TermId) -> Result<Outcome, Exhausted> {
+        const WORK_ON_FACTS: u64 = 1000;
         let negated = !self.literal(terms, goal);
-        // A model of the facts alone is worth having: it is kept when the goal is proved, and serves the next query.
-        if !self.is_excluded(negated)
-            && let refuted @ Outcome::Refuted(_) = self.settle(terms, budget)?
-        {
-            return Ok(refuted);
-        }
         let facts = self.trail.scopes();
+        // A cheap model of the facts alone is worth having: it is kept when the goal is proved, and serves the next query.
+        if !self.unsettled && !self.is_excluded(negated) {
+            match self.search(terms, budget, facts, WORK_ON_FACTS)? {
+                refuted @ Outcome::Refuted(_) => return Ok(refuted),
+                outcome => self.unsettled = matches!(outcome, Outcome::GaveUp),
+            }
+        }
         self.trail.open_scope();
         self.assert(negated, Source::NegatedGoal);
-        self.search(terms, budget, facts)
+        self.search(terms, budget, facts, self.strategy.work)
     }
 
     /// Ends in the given scope.
-    fn search(&mut self, terms: &mut Terms, budget: &mut Budget, scope: u32) -> Result<Outcome, Exhausted> {
-        let outcome = self.run(terms, budget);
-
+    fn search(&mut self, terms: &mut Terms, budget: &mut Budget, scope: u32, work: u64) -> Result<Outcome, Exhausted> {
+        let outcome = self.run(terms, budget, work);
         self.return_to_scope(scope);
         self.trail.arithmetic.end_query(!matches!(outcome, Ok(Outcome::Refuted(_))));
         self.wake_moved();
@@ -253,7 +249,7 @@ impl Engine {
         outcome
     }
 
-    fn run(&mut self, terms: &mut Terms, budget: &mut Budget) -> Result<Outcome, Exhausted> {
+    fn run(&mut self, terms: &mut Terms, budget: &mut Budget, work: u64) -> Result<Outcome, Exhausted> {
         const WORK_BETWEEN_CHECKS: u64 = 2000;
         let mut effort = Effort::default();
         loop {
@@ -269,7 +265,7 @@ impl Engine {
                 budget.check()?;
             }
             self.overflowed |= effort.abandoned > self.strategy.abandoned;
-            if effort.work > self.strategy.work || effort.abandoned > self.strategy.abandoned {
+            if effort.work + self.trail.arithmetic.work > work || effort.abandoned > self.strategy.abandoned {
                 return Ok(Outcome::GaveUp);
             }
             self.trail.arithmetic.work += 1;

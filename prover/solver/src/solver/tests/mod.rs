@@ -114,6 +114,15 @@ fn edges_of_guards_and_choices() {
 }
 
 #[test]
+fn frames_are_instantiated_only_where_they_are_read() {
+    let frame = "$0 = p | $0 = q | G($0) = ite($0 = r, 0, F($0))";
+    expect(&[frame, "x != p & x != q"], &["G(x) = 0 | G(x) = F(x)"], &["G(p) = F(p)", "G(x) = F(x)"]);
+    let mut notation = Notation::default();
+    let (frame, map) = (notation.read(frame), notation.symbol("G"));
+    assert_eq!(solver().model(&mut notation.terms, &[frame]).unwrap().unwrap().points(map).count(), 0);
+}
+
+#[test]
 fn nested_loops_and_goals_with_arguments() {
     let nested = "0 <= $0 & $0 < n & 0 <= $1 & $1 < L($0) -> M(3, $0 + $1) = M(4, $1)";
     let following = ["0 <= i & i < L(k) -> M(3, k + i) = M(4, i)", "0 <= $0 & $0 < L(k) -> M(3, k + $0) = M(4, $0)"];

@@ -3,8 +3,15 @@
 //! A fact is cut into pieces that mention different applications, so that an instance makes no more terms relevant than
 //! it must. A piece with no trigger for all its variables is instantiated in stages, each giving a new quantifier.
 
+mod edges;
+mod triggers;
+
+pub use triggers::Pattern;
+
+use edges::edges;
 use goatherd_format::{Node, Symbol, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
+use triggers::{Trigger, solved_count, triggers};
 
 /// A fact's variables are renumbered from here, to tell them from the `Argument`s that a goal has as constants.
 const FIRST_VARIABLE: usize = 8;
@@ -23,30 +30,6 @@ impl QuantifierId {
     pub fn index(self) -> usize {
         self.0 as usize
     }
-}
-
-/// What a trigger asks of one argument of an application.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Pattern {
-    Anything,
-    /// The same value as this term.
-    Equal(TermId),
-    /// `factor × variable + rest`.
-    Solve {
-        variable: usize,
-        factor: i128,
-        rest: TermId,
-    },
-}
-
-#[derive(Clone, Debug)]
-pub struct Trigger {
-    pub map: Symbol,
-    pub patterns: Vec<Pattern>,
-    /// The generations between the application and the instance.
-    pub cost: u8,
-    /// How far below the highest generation the instance must stay.
-    pub margin: u8,
 }
 
 pub struct Quantifier {
@@ -235,132 +218,10 @@ fn cut(terms: &mut Terms, formula: TermId, depth: u8) -> Vec<TermId> {
     }
 }
 
-fn solved_count(patterns: &[Pattern]) -> usize {
-    patterns.iter().filter(|pattern| matches!(pattern, Pattern::Solve { .. })).count()
-}
-
-fn triggers(terms: &mut Terms, inside: &[TermId], nesting: &[Symbol]) -> Vec<Trigger> {
-    let applications: Vec<(TermId, Symbol, Vec<TermId>)> = inside
-        .iter()
-        .filter_map(|&term| match terms.node(term) {
-            Node::Apply(map, point) => Some((term, *map, point.clone())),
-            _ => None,
-        })
-        .collect();
-    let points = applications.iter().flat_map(|(_, _, point)| point);
-    let nested: Vec<TermId> = points.flat_map(|&argument| self::applications(terms, argument)).collect();
-    let mut triggers = Vec::new();
-    for (term, map, point) in &applications {
-        let shifts = applications.iter().any(|(other, other_map, other_point)| {
-            let may_match = |(&own, &other): (&TermId, &TermId)| {
-                own == other || (is_open(terms, own) && self::applications(terms, other).is_empty())
-            };
-            other != term && other_map == map && point.iter().zip(other_point).all(may_match)
-        });
-        let cost = match applications.len() {
-            1 => 0,
-            _ if !nested.is_empty() && !nested.contains(term) && nesting.contains(map) => NESTING_COST,
-            _ => 1,
-        };
-        let margin = if shifts { SHIFTING_MARGIN - u8::from(nested.contains(term)) } else { 0 };
-        let useful = point_patterns(terms, point).into_iter().filter(|patterns| solved_count(patterns) > 0);
-        triggers.extend(useful.map(|patterns| Trigger { map: *map, patterns, cost, margin }));
-    }
-    triggers
-}
-
-/// The ways to match the arguments of an application, with each variable solved for at most once.
-fn point_patterns(terms: &mut Terms, point: &[TermId]) -> Vec<Vec<Pattern>> {
-    const MOST_WAYS: usize = 8;
-    let mut ways = vec![Vec::new()];
-    for &argument in point {
-        let patterns = patterns(terms, argument, 3);
-        let extend = |way: &Vec<Pattern>, pattern: Pattern| {
-            let solved = |pattern: &Pattern| match *pattern {
-                Pattern::Solve { variable, .. } => Some(variable),
-                _ => None,
-            };
-            let repeats = solved(&pattern).is_some() && way.iter().any(|earlier| solved(earlier) == solved(&pattern));
-            [&way[..], &[if repeats { Pattern::Anything } else { pattern }]].concat()
-        };
-        ways =
-            ways.iter().flat_map(|way| patterns.iter().map(|&pattern| extend(way, pattern))).take(MOST_WAYS).collect();
-    }
-    ways
-}
-
-/// One pattern for each way in which the choices in the argument can go.
-fn patterns(terms: &mut Terms, argument: TermId, depth: u8) -> Vec<Pattern> {
-    if !is_open(terms, argument) {
-        return vec![Pattern::Equal(argument)];
-    }
-    if let Some((variable, factor, rest)) = isolate(terms, argument) {
-        return vec![Pattern::Solve { variable, factor, rest }];
-    }
-    for (part, factor) in terms.linear(argument).1 {
-        if let (&Node::Ite(_, then, otherwise), true) = (terms.node(part), depth > 0 && is_open(terms, part)) {
-            let cases = [then, otherwise].map(|case| terms.sum(0, &[(argument, 1), (part, -factor), (case, factor)]));
-            let mut found: Vec<Pattern> = cases.into_iter().flat_map(|case| patterns(terms, case, depth - 1)).collect();
-            found.dedup();
-            return found;
-        }
-    }
-    vec![Pattern::Anything]
-}
-
 /// A term as a variable, its factor, and a rest without variables.
 fn isolate(terms: &mut Terms, term: TermId) -> Option<(usize, i128, TermId)> {
     let (constant, parts) = terms.linear(term);
     let (open, rest): (Vec<_>, Vec<_>) = parts.into_iter().partition(|&(part, _)| is_open(terms, part));
     let [(variable, factor)] = open[..] else { return None };
     Some((variable_of(terms, variable)?, factor, terms.sum(constant, &rest)))
-}
-
-/// The last values at which a guard still applies, and at which each side of a choice does.
-///
-/// Where there are applications, matching finds most instances, so only two kinds of edge are kept: the ends of the
-/// range, and the edges of a choice that can leave no application to match.
-fn edges(terms: &mut Terms, body: TermId, inside: &[TermId]) -> Vec<(usize, TermId)> {
-    let all_applications = applications(terms, body);
-    let broken = terms.not(body);
-    let mut pending = terms.conjuncts(broken);
-    if !all_applications.is_empty() {
-        pending.retain(|&guard| matches!(terms.node(guard), Node::AtMost(..)));
-        if pending.iter().any(|&guard| spans_a_type(terms, guard)) {
-            pending.clear();
-        }
-    }
-    for &term in inside {
-        if let Node::Ite(condition, ..) = *terms.node(term)
-            && applications(terms, term) == all_applications
-        {
-            pending.extend([condition, terms.not(condition)]);
-        }
-    }
-    let mut seen = FxHashSet::default();
-    let mut edges = Vec::new();
-    while let Some(formula) = pending.pop() {
-        if !is_open(terms, formula) || !seen.insert(formula) {
-            continue;
-        }
-        let Node::AtMost(sum, bound) = *terms.node(formula) else {
-            pending.extend(terms.node(formula).children());
-            continue;
-        };
-        if let Some((variable, factor, rest)) = isolate(terms, sum) {
-            let room = terms.sum(bound, &[(rest, -1)]);
-            let steps = terms.divide(room, factor.abs());
-            let edge = (variable, terms.scale(steps, factor.signum()));
-            if !edges.contains(&edge) {
-                edges.push(edge);
-            }
-        }
-    }
-    edges
-}
-
-/// Whether a guard bounds a variable by a constant so large that it describes a kind of value and not a loop.
-fn spans_a_type(terms: &Terms, guard: TermId) -> bool {
-    let Node::AtMost(sum, bound) = *terms.node(guard) else { return false };
-    bound > 1 << 48 && matches!(terms.linear(sum).1[..], [(part, _)] if variable_of(terms, part).is_some())
 }
