@@ -96,7 +96,7 @@ pub enum Failure {
 pub enum Ending {
     /// The entry returned.
     Returned,
-    /// A false assumption, `__VERIFIER_ignore`, `abort` or `exit`.
+    /// A false assumption, `__VERIFIER_ignore`, `abort` or `exit`; or the end of an operand that was tried alone.
     Ignored,
     /// A signed overflow, or an allocation too large to be met.
     Overflow,
@@ -143,7 +143,7 @@ pub enum Havoc {
     Gap,
     /// The offset at which a new block starts.
     Start,
-    /// An order of evaluation: this one is taken if the value is not positive.
+    /// Chooses among orders of evaluation. With 0, the whole expression is evaluated.
     Order,
 }
 

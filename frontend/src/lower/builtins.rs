@@ -54,7 +54,9 @@ impl Lowerer<'_> {
             }
             _ if !self.frame.in_library => return Ok(None),
             ("__check_readable", [from, size]) => self.check_access(from.pointer(), size.words[0], false),
-            ("__check_apart", [a, m, b, n]) => self.check_apart([(a.pointer(), m.words[0]), (b.pointer(), n.words[0])]),
+            ("__check_apart", [a, m, b, n]) => {
+                self.check(self.are_apart(a.pointer(), m.words[0], b.pointer(), n.words[0]), Failure::Overlap)
+            }
             ("__block_size", [block]) => {
                 let block = self.check_freeable(block)?;
                 result =
@@ -89,7 +91,7 @@ impl Lowerer<'_> {
 
     fn malloc(&mut self, size: TermId, is_zeroed: bool) -> Result<Operand> {
         let (site, fits) = (self.new_site(HEAP, size), self.terms.less_equal(size, PTRDIFF_MAX));
-        let (result, events) = (self.new_variables("", &Type::default().pointer(), Place::Value)?, self.events.len());
+        let result = self.new_variables("", &Type::default().pointer(), Place::Value)?;
         let succeeds = if self.options.malloc_never_fails {
             self.assume(fits, Ending::Overflow);
             TermId::TRUE
@@ -99,6 +101,7 @@ impl Lowerer<'_> {
         };
         // The layout is the one that the last pass settled on.
         let zeroed = self.survey.sites.get(site).and_then(|site| site.layout).filter(|_| is_zeroed);
+        let events = self.events.len();
         self.split(succeeds, |this, succeeds| {
             let block = if succeeds { this.allocate(site, size) } else { Pointer::NULL };
             for map in zeroed.filter(|_| succeeds).map(|layout| this.maps(layout)).unwrap_or_default() {
@@ -120,13 +123,12 @@ impl Lowerer<'_> {
         Ok(Operand::pointing(Type::default(), self.allocate(site, size)))
     }
 
-    fn check_apart(&mut self, [(a, m), (b, n)]: [(Pointer, TermId); 2]) {
+    pub fn are_apart(&self, a: Pointer, m: TermId, b: Pointer, n: TermId) -> TermId {
         let terms = &self.terms;
         let reaches = |at: Pointer, size, other: Pointer| {
             terms.all(&[terms.less(0, size), terms.less(other.offset, terms.add(at.offset, size))])
         };
-        let overlap = terms.all(&[terms.equal(a.object, b.object), reaches(a, m, b), reaches(b, n, a)]);
-        self.check(terms.not(overlap), Failure::Overlap);
+        terms.not(terms.all(&[terms.equal(a.object, b.object), reaches(a, m, b), reaches(b, n, a)]))
     }
 
     /// Checks the range that is written, and gives the layouts of which it may hold whole values: that of the
@@ -144,7 +146,7 @@ impl Lowerer<'_> {
         self.note_model(name);
         self.check_access(source, bytes, false);
         if name == "memcpy" {
-            self.check_apart([(target, bytes), (source, bytes)]);
+            self.check(self.are_apart(target, bytes, source, bytes), Failure::Overlap);
         }
         let (mut cases, mut maps) = (vec![self.terms.less_equal(bytes, 0)], BTreeSet::new());
         for layout in layouts {

@@ -27,6 +27,8 @@ pub struct Frame<'a> {
     pub is_tail: bool,
     pub tail_calls: BTreeSet<Key>,
     pub recursion: Option<Recursion>,
+    /// Inside the operands of an assignment: the places that they change, by the operand that names each.
+    pub side_effects: Option<Vec<(Key, Operand)>>,
 }
 
 /// The name and the declaration of each parameter of a definition.
@@ -85,7 +87,7 @@ impl<'a> Lowerer<'a> {
         }
         let (measured, count) = (self.objects.measured.take(), call.arguments.len() + usize::from(direct.is_none()));
         let lower = |this: &mut Self, index| this.value(call.arguments.get(index).unwrap_or(&call.callee));
-        let mut arguments = self.in_any_order(key(call), count, &lower)?;
+        let mut arguments = self.in_any_order(key(call), count, true, &lower)?;
         let (measured, own_sites) = (replace(&mut self.objects.measured, measured), self.objects.sites.len());
         let (is_tail, events) = (self.frame.tail_calls.contains(&key(call)), self.events.len());
         let mut result = match direct {
@@ -225,7 +227,8 @@ impl<'a> Lowerer<'a> {
         }
         arguments.truncate(self.parameters(function)?.len());
         for ((name, formal), argument) in formals(code).into_iter().zip(arguments) {
-            let (id, ty) = (key(formal), self.parameter_type(formal)?);
+            let (events, id, ty) = (self.events.len(), key(formal), self.parameter_type(formal)?);
+            self.exclude(self.events[events..].iter().any(Event::writes), "a side effect in a parameter's type")?;
             let value = self.convert(argument, &ty)?;
             let is_assigned = self.survey.assigned.get(&id) != Some(&false);
             let is_frozen = !is_assigned && value.words.iter().all(|&word| self.never_changes(word));

@@ -13,6 +13,12 @@ fn applied_by(operator: &BinaryOperator) -> Option<BinaryOperator> {
     all.find(|(compound, _)| compound == operator).map(|(_, plain)| plain)
 }
 
+/// The expression whose value a plain assignment stores, if that has a binary operator.
+fn next_link<'a>(link: &&'a BinaryOperatorExpression) -> Option<&'a BinaryOperatorExpression> {
+    let Expression::BinaryOperator(next) = &link.rhs.node else { return None };
+    (link.operator.node == BinaryOperator::Assign).then_some(&next.node)
+}
+
 pub fn identifier(expression: Expr<'_>) -> Option<&str> {
     if let Expression::Identifier(identifier) = &expression.node { Some(&identifier.node.name) } else { None }
 }
@@ -85,7 +91,11 @@ impl<'a> Lowerer<'a> {
 
     fn named(&mut self, name: &'a str) -> Result<Operand> {
         match (self.look_up(name)?, self.frame.function) {
-            (Some(Entity::Local(place)), _) => Ok(place),
+            (Some(Entity::Local(place)), _) => {
+                // So that an initialiser can tell that it names its own object.
+                (place.place == Place::Memory).then(|| self.note(Resource::Local(place.words[0]), false, None));
+                Ok(place)
+            }
             (Some(Entity::Enumerator(value, integer)), _) => Ok(self.literal(value, integer)),
             (Some(Entity::Global(index)), _) if self.globals[index].ty.is_function() => {
                 let address = self.function_address(index);
@@ -159,6 +169,7 @@ impl<'a> Lowerer<'a> {
         let mut old = self.load(target.clone())?;
         let new = self.operate(operator, old.clone(), self.literal(1, INT))?;
         let new = self.convert(new, &target.ty)?;
+        self.note_side_effect(key(operand), &target);
         if !(keep && is_postfix) {
             return self.store(&target, new, keep);
         }
@@ -172,21 +183,24 @@ impl<'a> Lowerer<'a> {
     }
 
     fn binary(&mut self, binary: &'a BinaryOperatorExpression, keep: bool) -> Result<Operand> {
-        let operator = &binary.operator.node;
-
-        let (applied, events) = (applied_by(operator), self.events.len());
+        let (operator, applied) = (&binary.operator.node, applied_by(&binary.operator.node));
         let assigns = applied.is_some() || *operator == BinaryOperator::Assign;
         let lower = |this: &mut Self, index| match index {
             0 if assigns => this.operand(&binary.lhs),
             _ => this.value([&binary.lhs, &binary.rhs][index]),
         };
-        let operands = self.in_any_order(key(binary), 2, &lower)?;
+        let outer = assigns.then(|| self.frame.side_effects.replace(Vec::new()));
+        let operands = self.in_any_order(key(binary), 2, false, &lower)?;
         let (left, mut right) = (operands[0].clone(), operands[1].clone());
-        if !assigns {
-            return self.operate(operator, left, right);
-        }
-        let changed_twice = matches!(left.place, Place::Local(_)) && self.has_touched(events, &left.words, true);
-        self.require(!changed_twice, "a variable is changed twice with no sequence point between")?;
+        let Some(outer) = outer else { return self.operate(operator, left, right) };
+        let inner = replace(&mut self.frame.side_effects, outer).unwrap_or_default();
+        // In `a = b = c`, all that have one type get one value, so their order cannot matter.
+        let chain = Vec::from_iter(std::iter::successors(Some(binary), next_link).map(|link| key(&*link.lhs)));
+        let is_uniform = inner.iter().all(|(id, place)| !chain.contains(id) || place.ty.is_like(&left.ty));
+        let mut rivals = inner.iter().filter(|(id, _)| !(is_uniform && chain.contains(id)));
+        rivals.try_for_each(|(_, place)| self.keep_apart(&left, place))?;
+        self.frame.side_effects.iter_mut().for_each(|outer| outer.extend(inner.iter().cloned()));
+        self.note_side_effect(key(&*binary.lhs), &left);
         if let Some(applied) = applied {
             let old = self.load(left.clone())?;
             right = self.operate(&applied, old, right)?;
@@ -195,11 +209,30 @@ impl<'a> Lowerer<'a> {
         self.store(&left, value, keep)
     }
 
-    /// Whether one of the events after the first `earlier` reads, or writes, one of these local variables.
-    pub fn has_touched(&self, earlier: usize, variables: &[TermId], write: bool) -> bool {
-        let touches =
-            |event: &Event| variables.iter().any(|&word| event.touches.contains(&(Resource::Local(word), write)));
-        self.events[earlier..].iter().any(touches)
+    /// Remembers a place that is about to change, if an assignment around it could change it too.
+    fn note_side_effect(&mut self, id: Key, target: &Operand) {
+        let Some(mut known) = self.frame.side_effects.take() else { return };
+        // Each order of evaluation fills the same variables.
+        let earlier = known.iter().find(|(own, _)| *own == id).map(|(_, slot)| slot.clone());
+        let slot = earlier.unwrap_or_else(|| self.slot_for(target));
+        self.assign_all(&self.variables_of(&slot), &target.words);
+        known.push((id, slot));
+        self.frame.side_effects = Some(known);
+    }
+
+    /// Makes sure that two stores with no sequence point between them go to different places.
+    fn keep_apart(&mut self, first: &Operand, second: &Operand) -> Result<()> {
+        if first.place != Place::Memory || second.place != Place::Memory {
+            let is_shared = first.place == second.place && first.words.iter().any(|word| second.words.contains(word));
+            return self.require(!is_shared, "a variable is changed twice with no sequence point between");
+        }
+        let layouts = [self.layout(&first.ty)?, self.layout(&second.ty)?];
+        if self.survey.reinterprets || !self.maps(layouts[0]).is_disjoint(&self.maps(layouts[1])) {
+            let (m, n) = (self.size_term(&first.ty)?, self.size_term(&second.ty)?);
+            let apart = self.are_apart(first.pointer(), m, second.pointer(), n);
+            self.check_supported(apart, "two stores to one place with no sequence point between");
+        }
+        Ok(())
     }
 
     /// An integer argument of a built-in, converted to its type.

@@ -206,7 +206,7 @@ impl Lowerer<'_> {
     }
 
     fn leave(&mut self, mut exit: Exit) {
-        let Some(current) = self.graph.current.take() else { return };
+        let Some(current) = self.graph.current else { return };
         if !self.graph.draft(current).is_label {
             self.graph.draft(current).info = self.info(BlockRole::Ordinary);
         }
@@ -217,8 +217,10 @@ impl Lowerer<'_> {
             if let Some(earlier) = draft.started {
                 draft.block.counts_lap = true;
                 self.objects.allocations[earlier..].iter().for_each(|&site| self.objects.sites[site].repeats = true);
+                self.note(Resource::Loop, false, None);
             }
         }
+        self.graph.current = None;
     }
 
     pub fn jump(&mut self, target: BlockId) {
@@ -293,6 +295,9 @@ impl Lowerer<'_> {
     }
 
     pub fn assume(&mut self, condition: TermId, ending: Ending) {
+        if condition != TermId::TRUE && ending == Ending::Overflow {
+            self.note(Resource::Overflow, false, None);
+        }
         self.end_unless(condition, Exit::Stop, BlockRole::Stop(ending));
     }
 

@@ -179,7 +179,7 @@ impl<'a> Lowerer<'a> {
                 expressions.push(expression);
             }
         }
-        let values = self.in_any_order(id, expressions.len(), &|this, index| this.value(expressions[index]))?;
+        let values = self.in_any_order(id, expressions.len(), false, &|this, index| this.value(expressions[index]))?;
         let convert = |(offset, (ty, item))| {
             let value = match item {
                 Item::Expression(expression) => values[indices[&key(expression)]].clone(),
@@ -263,7 +263,12 @@ impl<'a> Lowerer<'a> {
             let (plan, events) = (self.plan(&ty, given)?.0, self.events.len());
             self.require(self.extent(&ty, &plan)? == self.size(&ty)?, OUTSIDE)?;
             let values = self.evaluate_plan(id, plan)?;
-            self.survey.read_early.extend(self.has_touched(events, &local.words, false).then_some(id));
+            let since = &self.events[events..];
+            let reads = |&word| since.iter().any(|event| event.touches.contains(&(Resource::Local(word), false)));
+            let names_itself = local.words.iter().any(reads);
+            let may_write = local.place == Place::Memory && ty.is_aggregate() && since.iter().any(Event::writes);
+            self.exclude(names_itself && may_write, "an initialiser that may write to its object")?;
+            self.survey.read_early.extend(names_itself.then_some(id));
             self.initialise(&local, &values)?;
         }
         Ok(local)

@@ -77,10 +77,17 @@ impl Lowerer<'_> {
             self.check(fits, Failure::SignedOverflow);
         } else if !self.is_elastic || fits == TermId::FALSE {
             self.assume(fits, Ending::Overflow);
+        } else if fits != TermId::TRUE {
+            self.note(Resource::Overflow, false, None);
         }
         let clamp = |bound: i128| bound.clamp(integer.range().0, integer.range().1);
-        let term = if fits == TermId::FALSE { TermId::ZERO } else { exact.term };
-        self.int(term, (clamp(exact.range.0), clamp(exact.range.1)))
+        self.defined_if(fits, self.int(exact.term, (clamp(exact.range.0), clamp(exact.range.1))), integer)
+    }
+
+    /// An operation that is never defined gives no constant, since the initialiser of a static runs no checks.
+    fn defined_if(&mut self, condition: TermId, result: Int, integer: Integer) -> Int {
+        let unknown = (condition == TermId::FALSE).then(|| self.temporary());
+        unknown.map_or(result, |unknown| Int::of(self.terms.symbol(unknown), integer))
     }
 
     /// Both operands have been converted to `integer`.
@@ -205,7 +212,8 @@ impl Lowerer<'_> {
     /// `integer` is the promoted type of the left operand.
     pub fn shift(&mut self, to_left: bool, value: Int, amount: Int, integer: Integer) -> Int {
         let widest = i128::from(integer.bits) - 1;
-        self.check(self.lies_within(amount, (0, widest)), Failure::Shift);
+        let is_valid = self.lies_within(amount, (0, widest));
+        self.check(is_valid, Failure::Shift);
         let (fewest, most) = (amount.range.0.clamp(0, widest), amount.range.1.clamp(0, widest));
         let (mut steps, mut range) = (Vec::new(), (i128::MAX, i128::MIN));
         for by in fewest..=most {
@@ -219,6 +227,6 @@ impl Lowerer<'_> {
             steps.push((by, shifted.term));
             range = (range.0.min(shifted.range.0), range.1.max(shifted.range.1));
         }
-        self.int(self.terms.table(amount.term, &steps), range)
+        self.defined_if(is_valid, self.int(self.terms.table(amount.term, &steps), range), integer)
     }
 }

@@ -153,6 +153,13 @@ impl Lowerer<'_> {
             }
             members.push(Member { name: field.name.clone(), offset: field.offset, layout, counted_by });
         }
+        // Paths pass through anonymous structs, and the search for `n_X` above does not.
+        for part in parts.iter().filter(|part| part.count.is_none() && part.arrays.is_empty()) {
+            let is_array = self.layouts.types[part.layout].target().is_some_and(|target| !self.is_opaque(target));
+            let count = self.member_path(ty, &part.path.replacen('.', "n_", 1)).ok().filter(|_| is_array);
+            let is_direct = |path: Vec<usize>| path.len() == 1 && members.iter().any(|it| part.path[1..] == it.name);
+            self.require(count.is_none_or(is_direct), "an anonymous struct parts a pointer `X` from its `n_X`")?;
+        }
         Ok(members)
     }
 

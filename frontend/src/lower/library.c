@@ -79,12 +79,15 @@ char *strrchr(const char *s, int c) {
         if (!*s) return (char *)last;
     }
 }
+// The library may read all of a set or of a part, however soon the search ends.
 size_t strspn(const char *s, const char *set) {
+    strlen(set);
     size_t n = 0;
     while (s[n] && strchr(set, s[n])) n++;
     return n;
 }
 size_t strcspn(const char *s, const char *set) {
+    strlen(set);
     size_t n = 0;
     while (s[n] && !strchr(set, s[n])) n++;
     return n;
@@ -94,7 +97,7 @@ char *strpbrk(const char *s, const char *set) {
     return *s ? (char *)s : 0;
 }
 char *strstr(const char *s, const char *part) {
-    for (;; s++) {
+    for (strlen(part);; s++) {
         size_t n = 0;
         while (part[n] && s[n] == part[n]) n++;
         if (!part[n]) return (char *)s;

@@ -67,6 +67,8 @@ struct Survey {
     pure: BTreeMap<Key, bool>,
     /// For an expression, the operands whose order matters, and whether each is only watched.
     unordered: BTreeMap<Key, BTreeMap<usize, bool>>,
+    /// For an expression and one of its operands: what can keep the operand from giving a value.
+    hazards: BTreeSet<(Key, usize, Resource)>,
     /// The functions that call themselves, and what such a call may touch.
     recursive: BTreeMap<usize, Touches>,
     /// The functions that may return something other than 0 and 1.

@@ -3,6 +3,9 @@
 //! Each load, store and call is one event. Events commute unless one writes what the other touches. Where they do not,
 //! every order of the operands is lowered, which covers all interleavings if each operand has only one such event. An
 //! operand with more may only read: it goes first, and a check makes sure that the one write changed nothing it read.
+//!
+//! An operand that overflows or loops must not keep another from failing, so it goes late, and last of all if it
+//! cannot fail itself. One that still comes after it is also run first on a side branch, unless it has a loop.
 
 use super::*;
 
@@ -14,6 +17,9 @@ pub enum Resource {
     Map(Symbol, Option<i128>),
     /// Ending the run writes this, and a check reads it: the one can hide a failure of the other.
     Run,
+    /// Only ever read: by an operation that may overflow, and by a jump backwards.
+    Overflow,
+    Loop,
 }
 
 /// Resources, and whether each is written.
@@ -27,7 +33,7 @@ pub struct Event {
 }
 
 impl Event {
-    fn writes(&self) -> bool {
+    pub fn writes(&self) -> bool {
         self.touches.iter().any(|&(_, write)| write)
     }
 
@@ -53,11 +59,13 @@ type Lower<'f, L> = &'f dyn Fn(&mut L, usize) -> Result<Operand>;
 /// For each operand, once it is lowered: its value and its events.
 type Slots = Vec<Option<(Operand, Vec<Event>)>>;
 
+/// What can keep an operand from giving a value.
+const HAZARDS: [(Resource, bool); 3] = [(Resource::Run, false), (Resource::Overflow, false), (Resource::Loop, false)];
 const REFUSAL: &str = "an expression that may depend on the order of evaluation";
 
 impl Lowerer<'_> {
     pub fn note(&mut self, resource: Resource, write: bool, value: Option<TermId>) {
-        let values = if resource == Resource::Run { Some(Vec::new()) } else { value.map(|value| vec![value]) };
+        let values = if HAZARDS.contains(&(resource, false)) { Some(Vec::new()) } else { value.map(|it| vec![it]) };
         if self.is_reachable() {
             self.events.push(Event { touches: [(resource, write)].into(), values });
         }
@@ -73,11 +81,25 @@ impl Lowerer<'_> {
         self.events.extend(merged);
     }
 
-    /// Lowers `count` operands of the expression `id`.
-    pub fn in_any_order(&mut self, id: Key, count: usize, lower: Lower<Self>) -> Result<Vec<Operand>> {
+    /// Lowers `count` operands of the expression `id`. `from_right` says that gcc starts with the last.
+    pub fn in_any_order(
+        &mut self,
+        id: Key,
+        count: usize,
+        from_right: bool,
+        lower: Lower<Self>,
+    ) -> Result<Vec<Operand>> {
         let unordered = self.survey.unordered.get(&id).cloned().unwrap_or_default();
-        let (permuted, first): (Vec<_>, Vec<_>) = (0..count).partition(|index| unordered.get(index) == Some(&false));
+        let (permuted, mut first): (Vec<_>, _) = (0..count).partition(|index| unordered.get(index) == Some(&false));
         self.exclude(permuted.len() > limits::UNORDERED_OPERANDS, REFUSAL)?;
+        let has = |index, hazard| self.survey.hazards.contains(&(id, index, hazard));
+        let stalls = |index| has(index, Resource::Overflow) || has(index, Resource::Loop);
+        let turn = |index| if from_right { count - index } else { index };
+        first.sort_by_key(|&index| stalls(index).then(|| (!has(index, Resource::Run), turn(index))));
+        let stall = first.iter().position(|&index| stalls(index));
+        let mut hidden = stall.map_or(Vec::new(), |stall| [&first[stall + 1..], &permuted].concat());
+        hidden.retain(|&index| has(index, Resource::Run) && !has(index, Resource::Loop));
+        hidden.into_iter().try_for_each(|index| self.try_first(index, lower))?;
         let (mut slots, mut unchanged): (Slots, _) = (vec![None; count], Vec::new());
         for index in first {
             let (operand, events) = self.with_events(index, lower)?;
@@ -91,9 +113,23 @@ impl Lowerer<'_> {
         self.each_order(&permuted, lower, &mut slots)?;
         self.check_supported(self.terms.all(&unchanged), REFUSAL);
         let (operands, events): (Vec<_>, Vec<_>) = slots.into_iter().flatten().unzip();
+        for (index, own) in events.iter().enumerate() {
+            let hazards = own.iter().flat_map(|event| &event.touches).filter(|touch| HAZARDS.contains(touch));
+            self.survey.hazards.extend(hazards.map(|&(hazard, _)| (id, index, hazard)));
+        }
         self.find_conflicts(id, &events)?;
         self.events.extend(events.into_iter().flatten());
         Ok(operands)
+    }
+
+    /// Lets a run evaluate only this operand, and then end.
+    fn try_first(&mut self, index: usize, lower: Lower<Self>) -> Result<()> {
+        let choice = self.choice(&Havoc::Order);
+        let rest = self.fork(self.terms.less(0, choice));
+        self.with_events(index, lower)?;
+        self.assume(TermId::FALSE, Ending::Ignored);
+        self.start(rest);
+        Ok(())
     }
 
     fn with_events(&mut self, index: usize, lower: Lower<Self>) -> Result<(Operand, Vec<Event>)> {
@@ -128,7 +164,7 @@ impl Lowerer<'_> {
     }
 
     /// Variables that hold the operand in whichever order it was evaluated. A variable to be assigned is its own.
-    fn slot_for(&mut self, operand: &Operand) -> Operand {
+    pub fn slot_for(&mut self, operand: &Operand) -> Operand {
         let mut slot = Operand { range: None, ..operand.clone() };
         for word in slot.words.iter_mut().filter(|_| !matches!(operand.place, Place::Local(_) | Place::Static(_))) {
             let copy = self.temporary();
@@ -155,6 +191,10 @@ impl Lowerer<'_> {
             let rivals = others.iter().filter(|other| racing.iter().any(|event| event.races(other))).count();
             let watchable =
                 !own.iter().any(Event::writes) && racing.iter().all(|event| event.values.is_some()) && rivals <= 1;
+            // Another operand could run between a write and the end of the run.
+            let ends = |event: &Event| event.touches.contains(&(Resource::Run, true));
+            let mut after_write = own.iter().skip_while(|event| !racing.iter().any(|&race| std::ptr::eq(race, *event)));
+            self.exclude(after_write.next().is_some_and(Event::writes) && after_write.any(ends), REFUSAL)?;
             let was_watched = self.survey.unordered.get(&id).and_then(|known| known.get(&index)) == Some(&true);
             self.exclude((racing.len() > 1 || was_watched) && !watchable, REFUSAL)?;
             if conflicts().next().is_some() {

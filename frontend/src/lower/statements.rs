@@ -129,6 +129,7 @@ impl<'a> Lowerer<'a> {
     fn repeat(&mut self, (condition, body, step): Loop<'a>, tests_first: bool) -> Result<()> {
         self.scoped(|this| {
             let (head, inside, next, exit) = (this.new_block(), this.new_block(), this.new_block(), this.new_block());
+            let locals = this.frame.locals.len();
             this.start_label(head);
             match condition {
                 Some(condition) if tests_first => this.branch_on(condition, inside, exit)?,
@@ -148,7 +149,9 @@ impl<'a> Lowerer<'a> {
                 _ => this.jump(head),
             }
             this.start(exit);
-            Ok(())
+            // It would have to be one object in all laps.
+            let has_object = this.frame.locals[locals..].iter().any(|local| local.site.is_some());
+            this.exclude(has_object, "the address of a compound literal in the condition or step of a loop")
         })
     }
 

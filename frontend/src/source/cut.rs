@@ -10,7 +10,8 @@ use std::ops::Range;
 /// Words that can start a type name.
 pub fn is_type_keyword(word: &str) -> bool {
     matches!(word, "void" | "char" | "short" | "int" | "long" | "float" | "double" | "signed" | "unsigned" | "_Bool")
-        || matches!(word, "_Complex" | "__int128" | "__signed__" | "__builtin_va_list" | "_Float128" | "_Atomic")
+        || matches!(word, "_Complex" | "_Atomic" | "_Float128" | "__int128" | "__builtin_va_list")
+        || matches!(word, "__signed" | "__signed__")
         || (is_typeof(word) || is_tag_keyword(word) || is_qualifier(word))
 }
 
@@ -19,7 +20,8 @@ pub fn is_typeof(word: &str) -> bool {
 }
 
 pub fn is_qualifier(word: &str) -> bool {
-    matches!(word, "const" | "__const" | "volatile" | "__volatile__" | "restrict" | "__restrict" | "__restrict__")
+    let bare = word.strip_prefix("__").map_or(word, |rest| rest.strip_suffix("__").unwrap_or(rest));
+    matches!(bare, "const" | "volatile" | "restrict")
 }
 
 pub fn is_tag_keyword(word: &str) -> bool {
@@ -65,6 +67,12 @@ pub fn skip(tokens: &[Token], mut index: usize) -> usize {
     }
 }
 
+/// The text of the strings in these tokens, unless escapes or joined pieces disguise it.
+fn plain_string<'a>(tokens: &[Token<'a>]) -> Option<&'a str> {
+    let mut pieces = tokens.iter().filter_map(|token| token.text.strip_prefix('"')).filter(|&piece| piece != "\"");
+    pieces.next()?.strip_suffix('"').filter(|text| !text.contains('\\') && pieces.next().is_none())
+}
+
 /// After `struct`, `union` or `enum`: the tag, if any, and the index that follows it and the attributes.
 fn tag<'a>(tokens: &[Token<'a>], mut index: usize) -> (Option<&'a str>, usize) {
     // Looking no further keeps nested attributes from taking quadratic time. A tag that is missed stays incomplete.
@@ -90,7 +98,7 @@ struct Declaration<'a> {
 /// Reads the declaration that starts at `start`, and notes the typedef names that it declares.
 fn declaration<'a>(tokens: &[Token<'a>], start: usize, typedefs: &mut HashSet<&'a str>) -> Declaration<'a> {
     let at = |index| text(tokens, index);
-    let mut found = Declaration { always_needed: is_asm(at(start)), ..Declaration::default() };
+    let mut found = Declaration::default();
     let (mut index, mut is_typedef, mut named, mut initialiser, mut old_style) = (start, false, false, false, false);
     let mut body = None;
     while index < tokens.len() && body.is_none() {
@@ -111,11 +119,14 @@ fn declaration<'a>(tokens: &[Token<'a>], start: usize, typedefs: &mut HashSet<&'
                 next = if at(next) == "{" { skip(tokens, next) } else { next };
             }
             _ if takes_operand(word) && at(next) == "(" => {
+                let operand = &tokens[next..skip(tokens, next)];
+                next += operand.len();
                 if is_asm(word) {
-                    // A label gives the declaration a second name.
-                    found.declares.push((at(next + 1).trim_matches('"'), false));
+                    // A label gives the declaration a second name. Any other assembly is kept, and so refused.
+                    let name = plain_string(operand).filter(|_| named);
+                    found.declares.extend(name.map(|name| (name, false)));
+                    found.always_needed |= name.is_none();
                 }
-                next = skip(tokens, next);
             }
             _ if initialiser || old_style || !is_word(word) || is_type_keyword(word) || is_storage_keyword(word) => {}
             _ if typedefs.contains(word) => {}
@@ -165,12 +176,13 @@ pub fn runs_uncalled<'t, 'a>(tokens: &'t [Token<'a>]) -> Option<&'t Token<'a>> {
     let mut in_attribute_until = 0;
     (0..tokens.len()).find_map(|index| {
         let word = tokens[index].text;
-        if is_attribute(word) && index >= in_attribute_until {
+        if (is_attribute(word) || (word, text(tokens, index + 1)) == ("[", "[")) && index >= in_attribute_until {
             in_attribute_until = skip(tokens, index + 1);
         }
         let runs = || match word.trim_matches('_') {
             "constructor" | "destructor" | "ifunc" => true,
-            "section" => ["init", "fini", "tors"].iter().any(|name| text(tokens, index + 2).contains(name)),
+            "section" => plain_string(&tokens[index..skip(tokens, index + 1)])
+                .is_none_or(|name| ["init", "fini", "tors"].iter().any(|part| name.contains(part))),
             _ => false,
         };
         (index < in_attribute_until && runs()).then_some(&tokens[index])

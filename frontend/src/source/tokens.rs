@@ -42,7 +42,7 @@ pub fn split<'a>(text: &'a str, path: &Path) -> Result<(Vec<Token<'a>>, Vec<Path
             }
             '"' | '\'' => literal_length(rest).ok_or_else(|| Refusal::at(&position, "a quote is never closed"))?,
             _ if is_word_part(first) => rest.find(|next| !is_word_part(next)).unwrap_or(rest.len()),
-            _ if matches!(rest.get(..2), Some("->" | "--" | "<<" | "<:" | ":>" | "<%" | "%>")) => 2,
+            _ if matches!(rest.get(..2), Some("->" | "--" | "<<" | "<:" | ":>" | "<%" | "%>" | "%:")) => 2,
             _ => 1,
         };
         let text;
@@ -51,8 +51,10 @@ pub fn split<'a>(text: &'a str, path: &Path) -> Result<(Vec<Token<'a>>, Vec<Path
             let lines = text.matches('\n').count();
             position.line = position.line.saturating_add(lines as u32);
             (space, starts_line) = if lines > 0 { (1, true) } else { (space + 1, starts_line) };
-        } else if first == '#' && starts_line {
+        } else if first == '#' && starts_line && !text.contains("/*") {
             follow_directive(text, &mut position, &mut included)?;
+        } else if first == '#' || matches!(text, "%:" | "_Pragma") {
+            return Err(Refusal::at(&position, format!("`{text}` cannot stand in preprocessed text")));
         } else if matches!(text, "R" | "LR" | "uR" | "UR" | "u8R") && rest.starts_with('"') {
             return Err(Refusal::at(&position, "raw strings are not supported"));
         } else {

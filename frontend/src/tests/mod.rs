@@ -3,6 +3,7 @@
 mod files;
 mod refusals;
 mod semantics;
+mod traps;
 
 use crate::{BlockRole, Ending, Failure, Havoc, Lowered, Options, Refusal, Source, lower};
 use goatherd_format::{BlockId, Dialect, Exit, Statement, Substitution, Symbol, TermId};

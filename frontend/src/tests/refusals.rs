@@ -4,7 +4,7 @@ use super::{ends, lower_text};
 use goatherd_format::Dialect;
 
 #[track_caller]
-fn refused(reason: &str, text: &str) -> Option<u32> {
+pub fn refused(reason: &str, text: &str) -> Option<u32> {
     let Err(refusal) = lower_text(text, Dialect::Plain) else { panic!("not refused: {text:.200}") };
     assert!(refusal.message.contains(reason), "{refusal}");
     refusal.position.map(|position| position.line)

@@ -248,8 +248,8 @@ fn every_order_of_evaluation_is_covered() {
     );
     ends("DivisionByZero Ignored", "int stop(void) { abort(); } void test(void) { int z = 0; stop() + 1 / z; }");
     let set = "int a[3]; int set(int *p) { return *p = 1; }";
-    ends("Returned", &format!("{set} void test(void) {{ int i = 2; A(set(a + i) + (a[0] + a[1]) == 1); }}"));
-    ends("Unsupported", &format!("{set} void test(void) {{ int i = 1; set(a + i) + (a[0] + a[1]); }}"));
+    ends("Ignored Returned", &format!("{set} void test(void) {{ int i = 2; A(set(a + i) + (a[0] + a[1]) == 1); }}"));
+    ends("Ignored Unsupported", &format!("{set} void test(void) {{ int i = 1; set(a + i) + (a[0] + a[1]); }}"));
 }
 
 #[test]
