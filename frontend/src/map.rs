@@ -143,7 +143,7 @@ pub enum Havoc {
     Gap,
     /// The offset at which a new block starts.
     Start,
-    /// Chooses among orders of evaluation. With 0, the whole expression is evaluated.
+    /// 0 and 1 choose among orders of evaluation. A greater value may evaluate one operand alone, and end the run.
     Order,
 }
 

@@ -125,7 +125,7 @@ impl Lowerer<'_> {
     /// Lets a run evaluate only this operand, and then end.
     fn try_first(&mut self, index: usize, lower: Lower<Self>) -> Result<()> {
         let choice = self.choice(&Havoc::Order);
-        let rest = self.fork(self.terms.less(0, choice));
+        let rest = self.fork(self.terms.less(1, choice));
         self.with_events(index, lower)?;
         self.assume(TermId::FALSE, Ending::Ignored);
         self.start(rest);
