@@ -23,7 +23,7 @@ use rayon::prelude::*;
 
 /// The work allowed for any certificate, and then for each byte of its proof and each term of the program.
 const BASE_WORK: u64 = 1 << 22;
-const WORK_PER_ITEM: u64 = 256;
+const WORK_PER_ITEM: u64 = 64;
 
 /// Herds are checked in batches, each on a thread and with an allowance of its own. Their number depends on the
 /// certificate alone, and so does the verdict.
@@ -44,6 +44,8 @@ impl Verified {
 
 /// Checks that the certificate proves the program safe. Its options, dialect and source are the caller's business:
 /// they say how to obtain a program, and play no part here.
+///
+/// The deepest terms take up to 8 MiB of stack, on this thread and on those of the current rayon pool.
 pub fn check(program: &Program, certificate: &Certificate) -> Result<Verified, Rejection> {
     let program_hash = program.hash();
     if program_hash != certificate.program_hash {

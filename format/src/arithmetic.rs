@@ -32,13 +32,17 @@ impl Terms {
         let mut flat = Vec::new();
         for &(term, factor) in parts {
             self.require_integers(&[term]);
-            let (inner_constant, inner_parts) = self.linear(term);
+            let alone = [(term, 1)];
+            let (inner_constant, inner_parts) = match self.node(term) {
+                Node::Sum(constant, parts) => (*constant, &parts[..]),
+                _ => (0, &alone[..]),
+            };
+            constant = constant.checked_add(inner_constant.checked_mul(factor)?)?;
+            for &(atom, inner_factor) in inner_parts {
+                flat.push((atom, inner_factor.checked_mul(factor)?));
+            }
             if !self.spend(inner_parts.len()) {
                 return None;
-            }
-            constant = constant.checked_add(inner_constant.checked_mul(factor)?)?;
-            for (atom, inner_factor) in inner_parts {
-                flat.push((atom, inner_factor.checked_mul(factor)?));
             }
         }
         flat.sort_unstable();

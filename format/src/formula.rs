@@ -21,9 +21,11 @@ impl Terms {
         let common = common_factor(0, &parts);
         let bound = bound.div_euclid(common);
         let left = self.sum(0, &divide_factors(&parts, common));
-        let negated = self.scale(left, -1);
-        // `!bound` is `-bound - 1`.
-        self.intern_formula(Node::AtMost(left, bound), Node::AtMost(negated, !bound))
+        self.find(&Node::AtMost(left, bound)).unwrap_or_else(|| {
+            let negated = self.scale(left, -1);
+            // `!bound` is `-bound - 1`.
+            self.intern_formula(Node::AtMost(left, bound), Node::AtMost(negated, !bound))
+        })
     }
 
     fn compare_choice(&mut self, term: TermId, bound: i128) -> Option<TermId> {

@@ -233,8 +233,12 @@ impl Terms {
         self.work_left > 0
     }
 
+    pub(crate) fn find(&self, node: &Node) -> Option<TermId> {
+        self.ids.get(node).copied()
+    }
+
     pub(crate) fn intern(&mut self, node: Node) -> TermId {
-        if let Some(&known) = self.ids.get(&node) {
+        if let Some(known) = self.find(&node) {
             return known;
         }
         let children = node.children();

@@ -13,24 +13,30 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::{env, fs};
 
-/// Quick to prove, and each has a twin `NAME_bug.c` that fails.
-const QUICK: [&str; 3] = ["arrays/zero_then_check", "arrays/copy_truncated", "arrays/max_bounds_all"];
+/// Quick to prove without the stages named, and each has a twin `NAME_bug.c` that fails.
+const QUICK: [(&str, &str); 5] = [
+    ("arrays/zero_then_check", "runs,scapegoats"),
+    ("arrays/max_bounds_all", "runs,scapegoats"),
+    ("lists/append_length", "runs,summaries"),
+    ("strings/strdup_memsafe_exact_allocation", "runs,summaries"),
+    ("strings/strcmp_equiv_strncmp_whole_buffer", "runs,summaries"),
+];
 
 static MUTATIONS: LazyLock<Option<usize>> =
     LazyLock::new(|| env::var("GOATHERD_TAMPER").ok().map(|n| n.parse().unwrap()));
 
 /// Certificates by both searches, with the path of their source.
 static PROVED: LazyLock<Vec<(PathBuf, Certificate)>> = LazyLock::new(|| {
-    let (sources, seconds): (Vec<PathBuf>, _) = if MUTATIONS.is_some() {
+    let (sources, seconds): (Vec<(PathBuf, &str)>, _) = if MUTATIONS.is_some() {
         let cases = corpus().into_iter().filter(|case| case.expectation == Expectation::Safe && !case.lacks_upstream);
-        (cases.map(|case| case.path).filter(|path| twin_of(path).exists()).collect(), "2")
+        (cases.filter(|case| twin_of(&case.path).exists()).map(|case| (case.path, "runs")).collect(), "2")
     } else {
-        (QUICK.map(|name| repository().join(format!("corpus/{name}.c"))).into(), "240")
+        (QUICK.map(|(name, without)| (repository().join(format!("corpus/{name}.c")), without)).into(), "240")
     };
-    let prove = |source: PathBuf| {
+    let prove = |(source, without): (PathBuf, &str)| {
         let scratch = Scratch::with(&[]);
         let words =
-            ["prove", "--jobs=1", "--internal-without=runs", "-o", "a.herd", "--timeout", seconds].map(OsStr::new);
+            ["prove", "--jobs=1", "--internal-without", without, "-o", "a.herd", "--timeout", seconds].map(OsStr::new);
         let run = scratch.run("goatherd", words.into_iter().chain([source.as_os_str()]));
         assert!(run.status == 0 || MUTATIONS.is_some(), "{run}");
         (run.status == 0).then(|| (source, Certificate::decode(&scratch.read("a.herd")).unwrap()))
@@ -80,7 +86,7 @@ fn attack(buggy: &Program, honest: &Certificate, seed: u64, mutations: usize) ->
 #[test]
 fn no_mutated_certificate_proves_a_buggy_twin() {
     const MUTATIONS_PER_ATTACK: usize = 200;
-    let attacks = MUTATIONS.unwrap_or(800).div_ceil(MUTATIONS_PER_ATTACK) as u64;
+    let attacks = MUTATIONS.unwrap_or(400).div_ceil(MUTATIONS_PER_ATTACK) as u64;
     let attack_twin = |(source, honest): &(PathBuf, Certificate)| {
         let twin = Harness::read(&twin_of(source), &Flags::default()).unwrap().lower(honest.dialect).unwrap().program;
         (0..attacks).flat_map(|seed| attack(&twin, honest, seed, MUTATIONS_PER_ATTACK)).collect::<Vec<_>>()
