@@ -71,9 +71,10 @@ impl<'p> Search<'_, 'p> {
     /// Covers a run that stands at the head of a loop. Gives the runs that leave the loop's herds.
     pub fn widen(&mut self, mut run: Run) -> Result<Vec<Run>, Miss> {
         self.widened.insert(run.primary.block);
+        log::trace!("entry\n{}", self.describe_run(&run));
         self.select_members(&mut run)?;
         log::debug!("widen {} with {} scapegoats", self.place(run.primary.block), run.goats.len());
-        log::trace!("{}", self.describe_run(&run));
+
         let mut lore = Lore::new(self.executor, &self.outline, run);
         let exact = self.site(&mut lore).shape(&[0], &Frames::default())?;
         let mut laps = vec![self.run_lap(&mut lore, exact, 0)?];
@@ -166,7 +167,8 @@ impl<'p> Search<'_, 'p> {
     /// How many of the pointers that the primary's loop moves are the same in a scapegoat at the same head.
     fn agreement(&mut self, path: &Path, primary: &State, goat: &State) -> Result<usize, Miss> {
         let cycle = self.executor.flow.loop_at(primary.block).filter(|_| goat.block == primary.block);
-        let mut count = 0;
+        let shallowness = self.outline.stack.shallowness(&mut self.executor.terms, goat, primary);
+        let mut count = usize::from(cycle.is_some() && shallowness == self.tactic().width as i128);
         for variable in cycle.into_iter().flat_map(|cycle| &cycle.written) {
             if matches!(Place::Variable(*variable).content(self.map), Content::Object | Content::Offset)
                 && let (Some(&own), Some(&other)) = (primary.values.get(variable), goat.values.get(variable))
@@ -206,7 +208,10 @@ impl<'p> Search<'_, 'p> {
         let mut idlers = Vec::new();
         for index in 0..shape.traces.len() - 1 {
             let agreement = self.agreement(&run.path, &run.primary, &run.goats[index].state)?;
-            if agreement < self.agreement(&run.path, &run.primary, &run.primary)? {
+            if agreement
+                < self.agreement(&run.path, &run.primary, &run.primary)?
+                    + usize::from(self.outline.stack.depth.is_some_and(|depth| run.primary.values.contains_key(&depth)))
+            {
                 idlers.push((run.fork(index), agreement));
             }
         }

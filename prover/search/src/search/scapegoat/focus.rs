@@ -4,8 +4,8 @@ use super::run::{Mode, Run};
 use super::syntax::equations;
 use super::{Miss, Search};
 use crate::symbolic::{Next, Path, Pending, State, subterms, symbols_of};
-use goatherd_format::{BlockId, Exit, Node, Statement, Symbol, TermId, Terms, TraceId};
-use goatherd_frontend::{BlockRole, Failure, VariableRole, memory};
+use goatherd_format::{BlockId, Exit, Node, Statement, TermId, TraceId};
+use goatherd_frontend::{BlockRole, Failure, VariableRole};
 
 impl Search<'_, '_> {
     /// An open condition on which a step chooses between objects, as when a link that it reads may have been written,
@@ -53,20 +53,12 @@ impl Search<'_, '_> {
     }
 
     /// Whether an open branch ends a loop at `NULL` or a sentinel. Then nothing is known of the nodes that follow.
-    fn may_go_on(&mut self, state: &State, head: BlockId, open: TermId) -> bool {
-        let Exit::Branch { condition, then, otherwise } = self.executor.exit(state.block) else { return false };
+    fn may_go_on(&mut self, block: BlockId, open: TermId) -> bool {
         let terms = &mut self.executor.terms;
-        let is_object = |symbol: Symbol| {
-            symbol == memory::POINTER_OBJECT || self.map.variables[symbol.0 as usize].role == VariableRole::Object
-        };
-        let is_equation = |terms: &mut Terms, formula| {
-            equations(terms, formula).iter().any(|&(term, _)| terms.linear(term).1.len() == 1)
-        };
-        let negation = terms.not(open);
-        [then, otherwise].iter().any(|&side| !self.outline.enclosing(side).contains(&head))
-            && symbols_of(terms, &[condition]).into_iter().any(is_object)
-            && symbols_of(terms, &[condition]).iter().all(|symbol| !memory::INTEGERS.contains(symbol))
-            && (is_equation(terms, open) || is_equation(terms, negation))
+        let sides = [open, terms.not(open)];
+        let is_end =
+            sides.into_iter().any(|side| equations(terms, side).iter().any(|it| terms.linear(it.0).1.len() == 1));
+        is_end && self.outline.may_leave_loop(block) && self.outline.compares_objects(block)
     }
 
     /// Whether the primary, at the head of a loop, is bound to leave it within a few laps. If so, it will run them.
@@ -98,7 +90,7 @@ impl Search<'_, '_> {
                     let sure =
                         self.outline.passing_side(then, otherwise).or(self.outline.possible_side(then, otherwise));
                     let sure = if sure.is_some() { sure } else { self.executor.decide(&mut path, condition)? };
-                    if sure.is_none() && self.may_go_on(&state, visit.head, condition) {
+                    if sure.is_none() && self.may_go_on(state.block, condition) {
                         return Ok(false);
                     }
                     let sides = [(true, condition), (false, self.executor.terms.not(condition))];

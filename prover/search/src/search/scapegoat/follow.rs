@@ -6,9 +6,9 @@ use super::run::{Draw, Goat, Mode, Run};
 use super::syntax::{choices, equations, unshared_points};
 use crate::budget::Exhausted;
 use crate::proof::{Derivation, End};
-use crate::symbolic::{Next, Path, Pending, State, symbols_of};
-use goatherd_format::{Exit, Statement, Substitution, Symbol, TermId, TraceId};
-use goatherd_frontend::{Havoc, VariableRole};
+use crate::symbolic::{Next, Path, Pending, State, subterms, symbols_of};
+use goatherd_format::{Exit, Node, Statement, Substitution, Symbol, TermId, TraceId};
+use goatherd_frontend::{Havoc, memory};
 use std::rc::Rc;
 
 pub const MOST_GOATS: usize = 40;
@@ -120,11 +120,15 @@ impl Search<'_, '_> {
             let (visit, pace) = (run.visits[level], goat.paces[level]);
             let in_lap = |draw: &Draw| draw.laps.contains(&(visit.head, pace.laps + 1));
             // Which laps it sits out only matters if they draw values.
-            let matters = visit.laps - pace.laps + pace.sat_out <= most_lag || goat.draws.iter().any(in_lap);
+            let is_late = visit.laps - pace.laps + pace.sat_out <= most_lag;
+            let mut draws = goat.draws.iter().filter(|draw| in_lap(draw));
+            let matters =
+                if goat.is_twin { draws.any(|draw| self.is_input(draw)) } else { is_late || draws.next().is_some() };
             run.goats[index].paces[level].laps += 1;
             if pace.sat_out < most_lag && matters && run.goats.len() < 2 * MOST_GOATS {
                 let mut idler = run.fork(index);
                 idler.paces[level].sat_out += 1;
+                idler.is_twin = false;
                 idler.draws.retain(|draw| !in_lap(draw));
                 run.goats.push(idler);
             }
@@ -185,11 +189,17 @@ impl Search<'_, '_> {
                 return Ok(Some(choice));
             }
         }
-        let in_loop = !self.outline.enclosing(run.goats[index].state.block).is_empty();
-        let arities = &self.executor.program.arities;
-        let symbols = symbols_of(&self.executor.terms, &[condition]);
-        let is_data = |symbol: &Symbol| arities.get(symbol.0 as usize).is_some_and(|&arity| arity > 1);
-        let is_guard = !symbols.iter().any(is_data) && (!in_loop || self.tactic().splits_exits);
+        let block = run.goats[index].state.block;
+        let terms = &self.executor.terms;
+        let read = subterms(terms, &[condition]).into_iter().filter_map(|part| match terms.node(part) {
+            Node::Apply(map, point) if point.len() > 1 => Some(*map),
+            _ => None,
+        });
+        let read: Vec<Symbol> = read.collect();
+        let is_guard = match self.outline.enclosing(block) {
+            [] => self.outline.compares_objects(block) || read.iter().all(|&map| map == memory::POINTER_OBJECT),
+            _ => self.tactic().splits_in_loops && (read.is_empty() || !self.outline.may_leave_loop(block)),
+        };
         Ok(is_guard.then_some(condition))
     }
 
@@ -305,18 +315,21 @@ impl Search<'_, '_> {
         }
     }
 
+    fn is_input(&self, draw: &Draw) -> bool {
+        matches!(self.map.variables[draw.variable.0 as usize].havoc, Some(Havoc::Nondet(_)))
+    }
+
     /// If a drawn value counts laps, forks each scapegoat into one that draws less.
     pub fn vary(&mut self, run: &mut Run, draw: &Draw) {
-        let variable = &self.map.variables[draw.variable.0 as usize];
-        let is_input = matches!(variable.havoc, Some(Havoc::Nondet(_))) && variable.role != VariableRole::Offset;
-        let Some(descent) = self.outline.descent(draw.variable).filter(|_| is_input && draw.laps.is_empty()) else {
+        let Some(descent) = self.outline.descent(draw.variable).filter(|_| self.is_input(draw) && draw.laps.is_empty())
+        else {
             return;
         };
         let lowered = self.lower(draw.aim, descent);
         for index in 0..run.goats.len().min(MOST_GOATS.saturating_sub(run.goats.len())) {
             let mut variant = run.fork(index);
             variant.draws.iter_mut().filter(|own| own.aim == draw.aim).for_each(|own| own.aim = lowered);
-            run.goats.push(variant);
+            run.goats.push(Goat { is_twin: false, ..variant });
         }
     }
 

@@ -215,11 +215,11 @@ impl Site<'_, '_> {
         Ok(layers.into_iter().rfold(rest, |rest, (condition, value)| self.executor.terms.ite(condition, value, rest)))
     }
 
-    /// Forgets the scapegoats whose links have come to differ from the primary's in more than a few cells.
+    /// Forgets the scapegoats whose links or live objects have come to differ from the primary's in more than a few cells.
     pub fn dismiss_strays(&mut self) -> Result<(), Exhausted> {
-        let map = memory::POINTER_OBJECT;
-        if self.lore.footprints.get(&map).is_some_and(|footprint| !footprint.regions.is_empty()) {
-            for sample in 0..self.lore.samples.len() {
+        for map in [memory::POINTER_OBJECT, memory::KIND] {
+            let has_regions = self.lore.footprints.get(&map).is_some_and(|footprint| !footprint.regions.is_empty());
+            for sample in (0..self.lore.samples.len()).filter(|_| has_regions) {
                 for member in self.present(sample).into_iter().skip(1) {
                     if !self.shares_regions(sample, member, map)? {
                         self.lore.runners.retain(|&runner| runner != member);

@@ -99,16 +99,16 @@ impl Site<'_, '_> {
         excuses: &[TermId],
     ) -> Result<Option<TermId>, Exhausted> {
         let allocates = self.lore.footprints.get(&memory::KIND).is_some_and(|it| !it.regions.is_empty());
-        let (true, [None, Some(field)]) = (allocates, &region.0[..]) else { return Ok(None) };
+        let (true, &[None, field]) = (allocates, &region.0[..]) else { return Ok(None) };
         let (is_cell, mut births) = (self.is_cell(map), Vec::new());
         for sample in 1..self.lore.samples.len() {
             for write in self.writes(sample, 0, memory::KIND)?.iter() {
                 if let Some(object) = write.area.0[0]
                     && self.executor.terms.as_constant(write.value) > Some(memory::DEAD)
                 {
-                    let (area, now) = (Area::at(&[object, *field]), self.lore.samples[sample].map(0, map));
-                    births
-                        .push((sample, Write { area, value: self.executor.terms.instantiate(now, &[object, *field]) }));
+                    let (area, now) = (Area(vec![Some(object), field]), self.lore.samples[sample].map(0, map));
+                    let at = area.any_point(&mut self.executor.terms);
+                    births.push((sample, Write { area, value: self.executor.terms.instantiate(now, &at) }));
                 }
             }
         }

@@ -43,8 +43,9 @@ struct Search<'e, 'p> {
     level: &'static Level,
     /// Its place among the level's.
     tactic: usize,
-    /// The work at which the tactic is given up.
-    work_limit: u64,
+    /// The work at which the tactic is given up, and the level.
+    tactic_limit: u64,
+    level_limit: u64,
     /// The heads of the loops that have been widened.
     widened: BTreeSet<BlockId>,
 }
@@ -64,7 +65,8 @@ pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Re
         favours: explore::FAVOURS,
     };
     let (level, widened) = (&tactic::LEVELS[level], BTreeSet::new());
-    let mut search = Search { executor, map, outline, tree, level, tactic: 0, work_limit: u64::MAX, widened };
+    let (tactic_limit, level_limit) = (u64::MAX, executor.solver.budget().spent() + level.total);
+    let mut search = Search { executor, map, outline, tree, level, tactic: 0, tactic_limit, level_limit, widened };
     search.explore(vec![run], None)?;
     Ok(search.tree.into_plan(coverage))
 }

@@ -3,8 +3,8 @@
 use super::inputs::{leaves, target_of};
 use super::stack::Stack;
 use crate::symbolic::{Flow, subterms, symbols_of};
-use goatherd_format::{BlockId, Exit, Node, Operator, Program, Statement, Symbol, TermId, Terms};
-use goatherd_frontend::{BlockRole, Ending, Form, Havoc, SourceMap, memory};
+use goatherd_format::{Block, BlockId, Exit, Node, Operator, Program, Statement, Symbol, TermId, Terms};
+use goatherd_frontend::{BlockRole, Ending, Form, Havoc, SourceMap, VariableRole, memory};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How a loop uses up an integer.
@@ -21,6 +21,10 @@ pub struct Outline {
     doomed: Vec<bool>,
     /// For each block, whether it ends a run on a value that is out of range.
     impossible: Vec<bool>,
+    /// For each block, whether it branches on which objects pointers lead to, and on no integer in memory.
+    compares_objects: Vec<bool>,
+    /// For each block, whether a successor lies outside its innermost loop.
+    may_leave_loop: Vec<bool>,
     /// For a havoc that places an allocation, what is added to it to give the object number or the end offset.
     anchors: BTreeMap<Symbol, TermId>,
     descents: BTreeMap<Symbol, Descent>,
@@ -43,6 +47,14 @@ impl Outline {
         }
         let doomed = (0..program.blocks.len()).map(|block| is_doomed(program, block)).collect();
         let impossible = map.blocks.iter().map(|info| info.role == BlockRole::Stop(Ending::Impossible)).collect();
+        let compares_objects = program.blocks.iter().map(|block| compares_objects(program, map, block.exit)).collect();
+        let leaves_loop = |(block, heads): (&Block, &Vec<BlockId>)| match block.exit {
+            Exit::Branch { then, otherwise, .. } => {
+                [then, otherwise].iter().any(|side| !enclosing[side.0 as usize].starts_with(heads))
+            }
+            _ => false,
+        };
+        let may_leave_loop = program.blocks.iter().zip(&enclosing).map(leaves_loop).collect();
         let draws_values = map.variables.iter().any(|variable| matches!(variable.havoc, Some(Havoc::Nondet(_))));
         let descents = descents(program, &enclosing);
         let targets = map.layouts.iter().filter_map(|layout| match layout.form {
@@ -58,6 +70,8 @@ impl Outline {
             enclosing,
             doomed,
             impossible,
+            compares_objects,
+            may_leave_loop,
             anchors,
             descents,
             draws_values,
@@ -85,6 +99,14 @@ impl Outline {
         other_side(&self.impossible, then, otherwise)
     }
 
+    pub fn compares_objects(&self, block: BlockId) -> bool {
+        self.compares_objects[block.0 as usize]
+    }
+
+    pub fn may_leave_loop(&self, block: BlockId) -> bool {
+        self.may_leave_loop[block.0 as usize]
+    }
+
     pub fn anchor(&self, havoc: Symbol) -> Option<TermId> {
         self.anchors.get(&havoc).copied()
     }
@@ -97,6 +119,15 @@ impl Outline {
 fn other_side(marked: &[bool], then: BlockId, otherwise: BlockId) -> Option<bool> {
     let (then, otherwise) = (marked[then.0 as usize], marked[otherwise.0 as usize]);
     (then != otherwise).then_some(otherwise)
+}
+
+fn compares_objects(program: &Program, map: &SourceMap, exit: Exit) -> bool {
+    let Exit::Branch { condition, .. } = exit else { return false };
+    let symbols = symbols_of(&program.terms, &[condition]);
+    let is_object = |symbol: &Symbol| {
+        *symbol == memory::POINTER_OBJECT || map.variables[symbol.0 as usize].role == VariableRole::Object
+    };
+    symbols.iter().any(is_object) && !symbols.iter().any(|symbol| memory::INTEGERS.contains(symbol))
 }
 
 fn is_doomed(program: &Program, mut block: usize) -> bool {

@@ -56,6 +56,8 @@ pub struct Goat {
     pub draws: Vec<Draw>,
     /// It met a branch that it could not decide, and is only worth trying again where it is needed.
     pub stalled: bool,
+    /// It is on the primary's input and has drawn the same values.
+    pub is_twin: bool,
 }
 
 /// How a scapegoat keeps up with the primary in one loop.
@@ -103,7 +105,16 @@ impl Run {
         let trace = self.add_trace(Move::Fork(TraceId::PRIMARY));
         let paces = self.visits.iter().map(|visit| Pace { laps: visit.laps, ..Pace::default() }).collect();
         let state = self.primary.clone();
-        self.goats.push(Goat { trace, family: trace, state, paces, pass: None, draws: Vec::new(), stalled: false });
+        self.goats.push(Goat {
+            trace,
+            family: trace,
+            state,
+            paces,
+            pass: None,
+            draws: Vec::new(),
+            stalled: false,
+            is_twin: true,
+        });
     }
 
     /// Makes the visits those of these loops, outermost first.

@@ -164,16 +164,18 @@ impl Sample {
             for term in write.area.0.iter_mut().flatten().chain([&mut write.value]) {
                 *term = self.normalise(executor, *term)?;
             }
-            // The offset of a pointer that was read from memory is usually known to be 0, but only to the solver.
             if let Some(Some(offset)) = write.area.0.get_mut(1) {
-                let field = executor.terms.constant(executor.terms.linear(*offset).0);
-                let is_field = executor.terms.equal(*offset, field);
-                if self.proves(executor, is_field)? {
-                    *offset = field;
-                }
+                *offset = self.as_field(executor, *offset)?;
             }
         }
         Ok(self.writes.entry((member, map)).or_insert(found.into()).clone())
+    }
+
+    /// An offset's constant part, if the rest is read from memory and is 0.
+    pub fn as_field(&mut self, executor: &mut Executor<'_>, offset: TermId) -> Result<TermId, Exhausted> {
+        let field = executor.terms.constant(executor.terms.linear(offset).0);
+        let is_field = executor.terms.equal(offset, field);
+        Ok(if self.proves(executor, is_field)? { field } else { offset })
     }
 
     pub fn proves(&mut self, executor: &mut Executor<'_>, goal: TermId) -> Result<bool, Exhausted> {

@@ -137,6 +137,11 @@ impl Site<'_, '_> {
     pub fn value(&mut self, sample: usize, slot: &Slot) -> Result<TermId, Exhausted> {
         match slot.1 {
             Place::Regions(map) => self.regions_in(sample, slot.0, map),
+            // The offset of a pointer that was read from memory is usually known to be 0, but only to the solver.
+            _ if slot.1.content(self.map) == Content::Offset => {
+                let offset = self.lore.samples[sample].value(self.executor, slot)?;
+                self.lore.samples[sample].as_field(self.executor, offset)
+            }
             _ => self.lore.samples[sample].value(self.executor, slot),
         }
     }

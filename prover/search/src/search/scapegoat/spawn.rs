@@ -42,6 +42,7 @@ impl Search<'_, '_> {
                     pass: None,
                     draws: history.clone(),
                     stalled: false,
+                    is_twin: shrink.is_empty(),
                 });
             }
             history.iter().for_each(|draw| self.vary(&mut run, draw));

@@ -12,8 +12,8 @@ pub struct Tactic {
     pub drops_last: bool,
     /// Split on whether the lists and trees that the first loop does not visit are empty, and shrink them too.
     pub shrinks_unvisited: bool,
-    /// Split on a scapegoat's loop conditions that read no memory.
-    pub splits_exits: bool,
+    /// Split on a scapegoat's branches in loops, except on those that end the loop by what it reads.
+    pub splits_in_loops: bool,
     /// Guess that what held in one lap holds in all.
     pub restates_paths: bool,
     /// A scapegoat that gets through only some paths of a lap is kept on those.
@@ -32,33 +32,42 @@ const LEAN: Tactic = Tactic {
     width: 1,
     drops_last: false,
     shrinks_unvisited: false,
-    splits_exits: false,
+    splits_in_loops: false,
     restates_paths: false,
     keeps_partial: false,
 };
 const RICH: Tactic =
-    Tactic { shrinks_unvisited: true, splits_exits: true, restates_paths: true, keeps_partial: true, ..LEAN };
+    Tactic { shrinks_unvisited: true, splits_in_loops: true, restates_paths: true, keeps_partial: true, ..LEAN };
 
-/// Tactics that peel no less than those before them, and the work that each may take at one first loop.
+/// Tactics that peel no less than those before them.
 pub struct Level {
     pub tactics: &'static [Tactic],
+    /// The work that a tactic may take for one set of scapegoats.
     pub allowance: u64,
+    pub total: u64,
 }
 
 pub const LEVELS: [Level; 2] = [
-    Level { tactics: &[LEAN, Tactic { depth: 2, ..LEAN }, Tactic { depth: 3, ..LEAN }], allowance: 30_000_000 },
+    Level {
+        tactics: &[LEAN, Tactic { depth: 2, ..LEAN }, Tactic { depth: 3, ..LEAN }],
+        allowance: 4_000_000,
+        total: 20_000_000,
+    },
     Level {
         tactics: &[
             RICH,
             Tactic { drops_last: true, ..RICH },
+            Tactic { depth: 2, ..LEAN },
             Tactic { depth: 2, ..RICH },
             Tactic { width: 2, ..LEAN },
+            Tactic { depth: 3, ..LEAN },
             Tactic { width: 3, ..LEAN },
+            Tactic { depth: 4, ..LEAN },
         ],
-        allowance: 30_000_000,
+        allowance: 12_000_000,
+        total: 50_000_000,
     },
 ];
-
 impl Search<'_, '_> {
     pub fn tactic(&self) -> Tactic {
         self.level.tactics[self.tactic]
@@ -68,20 +77,20 @@ impl Search<'_, '_> {
     pub fn try_tactics(&mut self, run: Run) -> Result<(), Miss> {
         let first = self.tactic;
         let result = self.try_from_here(&run);
-        (self.tactic, self.work_limit) = (first, u64::MAX);
+        (self.tactic, self.tactic_limit) = (first, u64::MAX);
         result
     }
 
     fn try_from_here(&mut self, run: &Run) -> Result<(), Miss> {
         let mut stuck = None;
         for tactic in self.tactic..self.level.tactics.len() {
-            (self.tactic, self.work_limit) = (tactic, u64::MAX);
+            (self.tactic, self.tactic_limit) = (tactic, u64::MAX);
             let outcome = if run.at_head().is_some_and(|visit| visit.laps < self.tactic().peel()) {
                 // The runs that this leads to try the remaining tactics themselves.
                 return self.explore(vec![run.clone()], None);
             } else {
                 log::debug!("{:?} at work {}k", self.tactic(), self.executor.solver.budget().spent() / 1000);
-                self.work_limit = self.executor.solver.budget().spent() + self.level.allowance;
+                self.tactic_limit = self.executor.solver.budget().spent() + self.level.allowance;
                 self.spawn(run.clone()).and_then(|runs| self.explore(runs, None))
             };
             match outcome {
@@ -93,6 +102,7 @@ impl Search<'_, '_> {
     }
 
     pub fn check_allowance(&mut self) -> Result<(), Miss> {
-        if self.executor.solver.budget().spent() > self.work_limit { Err(Miss::Stuck(None)) } else { Ok(()) }
+        let spent = self.executor.solver.budget().spent();
+        if spent > self.tactic_limit.min(self.level_limit) { Err(Miss::Stuck(None)) } else { Ok(()) }
     }
 }
