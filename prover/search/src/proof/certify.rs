@@ -135,7 +135,7 @@ impl<'a> Certifier<'a> {
                 self.replay(need, point, &derivation.moves, &derivation.end)
             }
             Task::Replay(point, moves, end) => self.replay(need, point, moves, end),
-            Task::Prove { herd, facts, goal, purpose } => match self.discharge(need, facts, goal)? {
+            Task::Prove { herd, facts, goal, purpose } => match self.discharge(need, facts, goal, purpose)? {
                 true => Ok(()),
                 false => Err(CertifyError::Unproved { herd, purpose, formula: show(self.terms, goal) }),
             },
@@ -156,13 +156,15 @@ impl<'a> Certifier<'a> {
     }
 
     /// Makes the goal known, and wants the facts that this takes. False if it cannot be proved.
-    fn discharge(&mut self, need: Need, facts: FactList, goal: TermId) -> Result<bool, Exhausted> {
+    fn discharge(&mut self, need: Need, facts: FactList, goal: TermId, purpose: Purpose) -> Result<bool, Exhausted> {
         let mut used = vec![goal];
         if !self.facts.knows(self.terms, facts, goal) {
             let mut lemmas = Vec::new();
-            if !self.prove(&self.facts.to_vec(facts), goal, &mut lemmas)? {
+            let (listed, before) = (self.facts.to_vec(facts), self.solver.budget().spent());
+            if !self.extend_fact(&listed, goal, purpose, &mut lemmas)? && !self.prove(&listed, goal, &mut lemmas)? {
                 return Ok(false);
             }
+            log::trace!("certified in {}: {}", self.solver.budget().spent() - before, show(self.terms, goal));
             let cited = |clause: &Clause| if let Clause::Fact(fact, _) = clause { Some(*fact) } else { None };
             used = lemmas.iter().flat_map(|(_, refutation)| refutation.iter().filter_map(cited)).collect();
             self.lemmas.insert(need, lemmas);
@@ -177,6 +179,27 @@ impl<'a> Certifier<'a> {
             self.needs.want(source);
         }
         Ok(true)
+    }
+
+    /// A ∀ fact about all laps mostly follows from the same fact one lap earlier, and other ∀ facts only distract.
+    fn extend_fact(
+        &mut self,
+        facts: &[TermId],
+        goal: TermId,
+        purpose: Purpose,
+        lemmas: &mut Vec<Lemma>,
+    ) -> Result<bool, Exhausted> {
+        let Purpose::Cover(_, Part::Fact(earlier)) = purpose else { return Ok(false) };
+        if self.terms.arity(earlier) == 0
+            || !facts.contains(&earlier)
+            || self.solver.remembers(self.terms, facts, goal)?
+        {
+            return Ok(false);
+        }
+        let mut few: Vec<TermId> = facts.iter().copied().filter(|&fact| self.terms.arity(fact) == 0).collect();
+        few.push(earlier);
+        lemmas.extend(self.solver.prove_hard(self.terms, &few, goal)?.map(|refutation| (goal, refutation)));
+        Ok(!lemmas.is_empty())
     }
 
     /// Adds lemmas after which the goal is known. A goal that is too hard as a whole is taken apart.

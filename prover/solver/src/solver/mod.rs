@@ -86,6 +86,12 @@ impl Solver {
         }
     }
 
+    /// Whether the goal is known to follow, without any search.
+    pub fn remembers(&mut self, terms: &mut Terms, facts: &[TermId], goal: TermId) -> Result<bool, Exhausted> {
+        self.begin(terms, facts)?;
+        Ok(self.memory.follows(terms, goal))
+    }
+
     /// Like [`Solver::prove`], with deeper instantiation and much more patience.
     pub fn prove_hard(
         &mut self,

@@ -5,6 +5,7 @@ use super::choice::Choice;
 use super::follow::Summary;
 use super::names::{Meaning, Visits};
 use super::tree::{NodeId, Station, Tip};
+use crate::budget::Exhausted;
 use crate::proof::{Derivation, End, Move};
 use crate::search::{Miss, Stuck};
 use crate::symbolic::{Loop, Next, Path, Pending, State};
@@ -266,6 +267,24 @@ impl Search<'_, '_> {
         }
         walk.path.learn(goal);
         Ok(())
+    }
+
+    /// Goes on in a herd whose values have no `ite` that the facts decide.
+    pub fn simplified(&mut self, walk: Walk) -> Result<Walk, Exhausted> {
+        let mut simple = walk.continued_at(self.tree.node());
+        for value in simple.state.values.values_mut() {
+            if self.executor.terms.arity(*value) == 0 {
+                *value = self.executor.simplify(&walk.path.facts, *value, &Substitution::new())?;
+            }
+        }
+        let station = self.tree.station(Station {
+            state: simple.state.clone(),
+            facts: Vec::new(),
+            body: simple.node,
+            entries: 1,
+        });
+        self.tree.close(walk.node, walk.path.moves, Tip::Enter(station, Substitution::new()));
+        Ok(simple)
     }
 
     /// Joins walks that stand at one block and have been through the same loops, where there are too many of them.

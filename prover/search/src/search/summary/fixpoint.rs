@@ -11,7 +11,7 @@ use crate::budget::Exhausted;
 use crate::proof::show;
 use crate::search::Miss;
 use crate::symbolic::{Loop, State, symbols_of};
-use goatherd_format::{Substitution, TermId};
+use goatherd_format::{Node, Substitution, TermId};
 use std::ops::Range;
 
 const MAX_ROUNDS: usize = 24;
@@ -125,7 +125,7 @@ impl Search<'_, '_> {
             explored.exits.push(at_cut);
             walk = inside;
         }
-        explored.backs.push(walk);
+        explored.backs = self.resolve_cursors(shape, walk)?;
         for _ in 0..shape.group {
             let lap = self.explore_lap(std::mem::take(&mut explored.backs), scope, checks)?;
             explored.backs = lap.backs;
@@ -133,6 +133,24 @@ impl Search<'_, '_> {
             explored.obligations.extend(lap.obligations);
         }
         Ok(explored)
+    }
+
+    /// Splits on the case, such as the first lap, that a cursor's closed form depends on, so that addresses are plain.
+    fn resolve_cursors(&mut self, shape: &Shape, mut walk: Walk) -> Result<Vec<Walk>, Exhausted> {
+        let terms = &self.executor.terms;
+        let case = |slot: &Slot| match (slot.sort, slot.form) {
+            (Sort::Object, Form::Closed(value)) => match *terms.node(value) {
+                Node::Ite(condition, ..) => Some(condition),
+                _ => None,
+            },
+            _ => None,
+        };
+        let Some(condition) = shape.slots.iter().find_map(case) else { return Ok(vec![walk]) };
+        let sides = match self.executor.decide(&mut walk.path, condition)? {
+            Some(_) => vec![walk],
+            None => self.split(walk, condition).into(),
+        };
+        sides.into_iter().map(|side| self.simplified(side)).collect()
     }
 
     fn record_lap(

@@ -187,6 +187,11 @@ impl Search<'_, '_> {
                     }
                 }
             }
+            let region = if self.may_collide(shape, &loose) {
+                Region { precision: Precision::Scattered, ..region }
+            } else {
+                region
+            };
             let mut grown = region.clone();
             let mut scattered = Vec::new();
             for write in loose {
@@ -209,6 +214,15 @@ impl Search<'_, '_> {
             shape.regions.insert(map, grown);
         }
         Ok(changed)
+    }
+
+    /// Whether a strided store and another one go to the same array, in which case neither lies on top throughout.
+    fn may_collide(&mut self, shape: &Shape, writes: &[Write]) -> bool {
+        let (strided, others): (Vec<_>, Vec<_>) = writes
+            .iter()
+            .filter_map(|write| write.point.as_ref())
+            .partition(|point| self.stride_of(shape, point).is_some());
+        strided.iter().any(|strided| others.iter().any(|other| other.len() == 2 && other[0] == strided[0]))
     }
 
     /// Whether a store of a constant finds it there already, as with the offset of a pointer to a node.

@@ -293,8 +293,8 @@ impl Search<'_, '_> {
             let terms = &mut self.executor.terms;
             let same = terms.equal(expected, value);
             changes.push(match constant_changes(terms, expected, value).as_deref() {
-                Some(&[change]) => Some(change),
                 _ if slot.promoted => Some(0),
+                Some(&[change]) => Some(change),
                 _ => self.executor.proves(&back.path.facts, same)?.then_some(0),
             });
         }
