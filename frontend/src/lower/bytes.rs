@@ -36,7 +36,8 @@ impl Lowerer<'_> {
     }
 
     fn byte_of(&self, value: TermId, index: i128) -> TermId {
-        self.terms.modulo(self.terms.divide(value, 1 << (8 * index)), 256)
+        let [from_here, above] = [index, index + 1].map(|index| self.terms.divide(value, 1 << (8 * index)));
+        self.terms.subtract(from_here, self.terms.multiply(above, 256))
     }
 
     fn by_index(&self, cover: &Cover, value: impl Fn(i128) -> TermId) -> TermId {
@@ -57,20 +58,25 @@ impl Lowerer<'_> {
         self.wrap(Int::of(total, Integer { signed: false, ..integer }), integer).term
     }
 
-    /// Neither `to` nor `value` may mention a map of integers.
+    /// Neither `to` nor `value` may mention a map of integers, and a single byte must lie in `0..256`.
     pub fn write_bytes(&mut self, to: Pointer, bytes: i128, value: TermId) {
         for position in 0..bytes {
-            let byte = self.byte_of(value, position);
+            let byte = if bytes == 1 { value } else { self.byte_of(value, position) };
             for cover in self.covers(self.advance(to, position)) {
                 let (map, width) = (cover.unsigned.map(), cover.unsigned.bytes());
                 let old = self.cell(map, cover.cell);
-                let change =
-                    |index| self.terms.multiply(self.terms.subtract(byte, self.byte_of(old, index)), 1 << (8 * index));
-                let new = self.terms.add(self.terms.modulo(old, 1 << (8 * width)), self.by_index(&cover, change));
                 let is_signed = self.integer_lies_at(cover.cell, width, Some(true));
-                let signed = self.wrap(Int::of(new, cover.unsigned), Integer { signed: true, ..cover.unsigned }).term;
+                let signed_byte = self.wrap(Int::of(byte, BYTE), CHAR).term;
+                // The bytes above stay, and with them the sign; only the top byte sets it.
+                let patched = |index| {
+                    let (terms, weight) = (&self.terms, 1_i128 << (8 * index));
+                    let rest = terms.add(byte, terms.multiply(terms.divide(old, weight * 256), 256));
+                    let rest = if index + 1 == width { terms.ite(is_signed, signed_byte, byte) } else { rest };
+                    terms.add(terms.modulo(old, weight), terms.multiply(rest, weight))
+                };
+                let new = self.by_index(&cover, patched);
                 let here = self.terms.all(&[cover.exists, self.terms.equal(self.any_cell().offset, cover.cell.offset)]);
-                self.set_cells(map, to.object, here, self.terms.ite(is_signed, signed, new));
+                self.set_cells(map, to.object, here, new);
             }
         }
     }

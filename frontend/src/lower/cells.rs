@@ -163,14 +163,15 @@ impl Lowerer<'_> {
                 if fits {
                     this.write_cell(at, word, value)
                 } else {
-                    this.write_bytes(at, word.size, value)
+                    let is_char = word.role == VariableRole::Integer(CHAR);
+                    this.write_bytes(at, word.size, if is_char { this.terms.modulo(value, 256) } else { value })
                 };
                 Ok(())
             })?;
         }
         for offset in padding {
             let any = self.choice(&Havoc::Uninitialised);
-            self.write_bytes(self.advance(to, offset), 1, any);
+            self.write_bytes(self.advance(to, offset), 1, self.terms.modulo(any, 256));
         }
         Ok(value)
     }

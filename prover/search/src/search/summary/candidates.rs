@@ -5,7 +5,7 @@ use super::algebra::{cases, constant_changes, factor_of, inequalities, replace, 
 use super::choice::Choice;
 use super::explore::{Explored, Walk};
 use super::follow::Following;
-use super::record::Record;
+use super::record::{Record, keeping};
 use super::shape::{Shape, Slot, Sort};
 use super::writes::writes_between;
 use crate::budget::Exhausted;
@@ -121,8 +121,9 @@ impl Search<'_, '_> {
     }
 
     pub fn add_candidates(&mut self, pool: &mut Pool, shape: &Shape, entry: &Walk, lap: &Lap) -> Result<(), Exhausted> {
-        self.add_region_candidates(pool, shape);
+        self.add_content_candidates(pool, shape, lap);
         pool.add_all(self.hints.iter().filter(|hint| hint.0 == shape.visit).map(|hint| hint.1));
+        self.add_idle_tracks(pool, shape, entry, lap);
         if shape.free_slots().next().is_none() {
             return Ok(());
         }
@@ -139,7 +140,7 @@ impl Search<'_, '_> {
     }
 
     /// For each type of node, that the object is an input block of that type.
-    fn input_nodes(&mut self, object: TermId) -> Vec<TermId> {
+    pub fn input_nodes(&mut self, object: TermId) -> Vec<TermId> {
         let pointee = |layout: &goatherd_frontend::Layout| match layout.form {
             LayoutForm::Pointer(Some(pointee)) if matches!(self.map.layouts[pointee].form, LayoutForm::Struct(_)) => {
                 Some(pointee)
@@ -288,6 +289,16 @@ impl Search<'_, '_> {
         for rate in rates {
             let line = terms.sum(0, &[(slot.entry, 1), (shape.laps, rate)]);
             pool.add_all([terms.less_equal(now, line), terms.less_equal(line, now)]);
+        }
+        // A slot that moves in step until it comes to rest, and then stays.
+        if let Some(&step) = steps.iter().find(|&&step| step != 0) {
+            let line = terms.sum(0, &[(slot.entry, 1), (shape.laps, step)]);
+            let cases = [terms.equal(now, line), keeping(terms, &lap.choice, now, &lap.record.after[index]).1];
+            let invariant = terms.any(&cases);
+            let is_about_slot = replace(terms, cases[1], slot.history().unwrap_or(shape.counter), TermId::ZERO);
+            if !shape.varies(terms, &self.names, is_about_slot) {
+                pool.add_all([invariant]);
+            }
         }
         if let Some(stride) = slot.stride {
             let line = terms.sum(0, &[(slot.entry, 1), (shape.laps, stride)]);
@@ -442,45 +453,6 @@ impl Search<'_, '_> {
                 premises.truncate(1);
                 let premise = terms.all(&premises);
                 pool.add_all([terms.implies(premise, obligation.goal)]);
-            }
-        }
-    }
-
-    /// That a frontier leaves no gaps behind it, and that the cells of a table only count up.
-    fn add_region_candidates(&mut self, pool: &mut Pool, shape: &Shape) {
-        let terms = &mut self.executor.terms;
-        for (map, region) in &shape.regions {
-            let Some(scattered) = &region.scattered else { continue };
-            pool.add_all([scattered.footprint]);
-            for point in &scattered.points {
-                let mut moving: Vec<TermId> =
-                    point.iter().flat_map(|&part| terms.linear(part).1).map(|(atom, _)| atom).collect();
-                moving.retain(|&atom| shape.varies(terms, &self.names, atom));
-                let [now] = moving[..] else { continue };
-                if shape.has_transient(terms, &self.names, now) || !shape.is_counting(terms, now) {
-                    continue;
-                }
-                let index = terms.argument(0);
-                let at_index = |&part: &TermId| {
-                    let factor = factor_of(terms, part, now);
-                    terms.sum(0, &[(part, 1), (now, -factor), (index, factor)])
-                };
-                let cell: Vec<_> = point.iter().map(at_index).collect();
-                let first = replace(terms, now, shape.counter, TermId::ZERO);
-                let above = terms.offset(index, -1);
-                let writer = terms.apply(scattered.writer, &cell);
-                let written = terms.less_equal(TermId::ZERO, writer);
-                let passed = [within(terms, first, index, now), within(terms, now, above, first)];
-                pool.add_all(passed.map(|passed| terms.implies(passed, written)));
-            }
-            if memory::INTEGERS.contains(map) && self.strategy.rich {
-                let [writer, held] =
-                    [scattered.writer, scattered.contents].map(|ghost| terms.map(ghost, region.arity as u8));
-                let unwritten = terms.at_most(writer, -1);
-                let growth = terms.subtract(held, shape.entry.values[map]);
-                for bound in [terms.less_equal(TermId::ZERO, growth), terms.less_equal(growth, shape.laps)] {
-                    pool.add_all([terms.any(&[unwritten, bound])]);
-                }
             }
         }
     }

@@ -27,7 +27,8 @@ impl Search<'_, '_> {
             if memory::INTEGERS.contains(&map) && self.strategy.rich {
                 // The cells of a table of counts only go up, by at most one in each lap.
                 let terms = &mut self.executor.terms;
-                let [writer, held] = [scattered.writer, scattered.contents].map(|ghost| terms.map(ghost, region.arity as u8));
+                let [writer, held] =
+                    [scattered.writer, scattered.contents].map(|ghost| terms.map(ghost, region.arity as u8));
                 let unwritten = terms.at_most(writer, -1);
                 let growth = terms.subtract(held, shape.entry.values[&map]);
                 for bound in [terms.less_equal(TermId::ZERO, growth), terms.less_equal(growth, shape.laps)] {
@@ -40,7 +41,8 @@ impl Search<'_, '_> {
     fn frontiers(&mut self, shape: &Shape, scattered: &Scattered) -> Vec<Frontier> {
         let terms = &mut self.executor.terms;
         let frontier = |point: &Vec<TermId>| {
-            let mut moving: Vec<TermId> = point.iter().flat_map(|&part| terms.linear(part).1).map(|(atom, _)| atom).collect();
+            let mut moving: Vec<TermId> =
+                point.iter().flat_map(|&part| terms.linear(part).1).map(|(atom, _)| atom).collect();
             moving.retain(|&atom| shape.varies(terms, &self.names, atom));
             let [now] = moving[..] else { return None };
             if shape.has_transient(terms, &self.names, now) || !shape.is_counting(terms, now) {
@@ -67,7 +69,14 @@ impl Search<'_, '_> {
     }
 
     /// That the pointers on a stack are to nodes, and that only its bottom frame returns to the outermost caller.
-    fn add_stack_contents(&mut self, pool: &mut Pool, shape: &Shape, map: Symbol, contents: TermId, frontier: &Frontier) {
+    fn add_stack_contents(
+        &mut self,
+        pool: &mut Pool,
+        shape: &Shape,
+        map: Symbol,
+        contents: TermId,
+        frontier: &Frontier,
+    ) {
         let saved = match self.map.variables[map.0 as usize].role {
             VariableRole::Saved(variable) => Some(variable),
             _ => None,
@@ -84,7 +93,11 @@ impl Search<'_, '_> {
             (Sort::Integer(_), None) => {}
             (Sort::Integer(_), Some(variable)) => {
                 let bottom = terms.at_most(index, 0);
-                properties.extend([terms.less_equal(TermId::ZERO, item), terms.implies(bottom, zero), terms.implies(zero, bottom)]);
+                properties.extend([
+                    terms.less_equal(TermId::ZERO, item),
+                    terms.implies(bottom, zero),
+                    terms.implies(zero, bottom),
+                ]);
                 if let Some(slot) = shape.slots.iter().find(|slot| slot.place.variable == variable) {
                     let (top, empty) = (shape.value(terms, slot), terms.at_most(frontier.now, 0));
                     let zero = terms.equal(top, TermId::ZERO);

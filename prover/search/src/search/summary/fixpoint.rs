@@ -32,6 +32,11 @@ pub fn spliced(facts: &[TermId], assumed: &Range<usize>, replacement: &[TermId])
     [&facts[..assumed.start], replacement, &facts[assumed.end..]].concat()
 }
 
+/// Then the lap's terms are probably larger than the invariants found since would make them.
+fn has_open_pointer_check(shape: &Shape, lap: &Lap) -> bool {
+    !lap.explored.obligations.is_empty() && shape.free_slots().any(|(_, slot)| slot.sort == Sort::Object)
+}
+
 impl Search<'_, '_> {
     /// A first guess at the slots, from laps whose checks are not tried. False if the first lap never comes back.
     pub fn settle_forms(&mut self, shape: &mut Shape, entry: &Walk, scope: &Loop) -> Result<bool, Miss> {
@@ -91,7 +96,7 @@ impl Search<'_, '_> {
                 pool.candidates.retain(|candidate| self.executor.terms.arity(candidate.invariant) == 0);
                 pool.add_all(footprints.map(|scattered| scattered.footprint));
                 pool_is_complete = false;
-            } else if !lost_nothing || (news && self.has_inner_loop(scope)) {
+            } else if !lost_nothing || (news && (self.has_inner_loop(scope) || has_open_pointer_check(shape, &lap))) {
                 continue;
             } else if self.weaken_unproved(shape, &pool, &lap, &assumed)? {
                 (pool, pool_is_complete) = (self.initial_pool(shape, entry)?, false);
@@ -203,7 +208,14 @@ impl Search<'_, '_> {
     fn keep_proved(&mut self, pool: &mut Pool, facts: &[TermId], parameters: &Substitution) -> Result<bool, Exhausted> {
         let terms = &mut self.executor.terms;
         let goals: Vec<_> = pool.candidates.iter().map(|c| substitute(terms, c.invariant, parameters)).collect();
-        let mut proved = self.executor.solver.which_follow(terms, facts, &goals)?.into_iter();
+        let mut proved = self.executor.solver.which_follow(terms, facts, &goals)?;
+        for (index, candidate) in pool.candidates.iter().enumerate().filter(|_| self.strategy.patient) {
+            let is_following = pool.followings.iter().any(|following| following.1 == candidate.invariant);
+            if !proved[index] && (is_following || terms.arity(candidate.invariant) > 0) {
+                proved[index] = self.executor.solver.prove_hard(terms, facts, goals[index])?.is_some();
+            }
+        }
+        let mut proved = proved.into_iter();
         pool.candidates.retain(|_| proved.next() == Some(true));
         Ok(pool.candidates.len() == goals.len())
     }

@@ -2,7 +2,7 @@
 //! lap on, forwards or backwards.
 
 use super::Search;
-use super::algebra::{evident_divisor, replace, within};
+use super::algebra::{evident_divisor, factor_of, replace, within};
 use super::candidates::{Candidate, Lap, Pool};
 use super::explore::Walk;
 use super::names::{Visit, Visits};
@@ -48,11 +48,13 @@ struct Stream {
     stride: i128,
 }
 
-/// After `n` laps, the new loop is where the old one was after `start + direction × n`.
+/// The new loop is where the old one was after `start + direction × progress` laps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Alignment {
     start: TermId,
     direction: i128,
+    /// The new loop's laps, unless it moves by varying steps.
+    progress: Option<TermId>,
 }
 
 /// A slot's value for as long as a guard on the lap counter holds.
@@ -67,7 +69,7 @@ pub struct Following {
 
 impl Alignment {
     fn position(self, terms: &mut Terms, laps: TermId) -> TermId {
-        terms.sum(0, &[(self.start, 1), (laps, self.direction)])
+        terms.sum(0, &[(self.start, 1), (self.progress.unwrap_or(laps), self.direction)])
     }
 
     /// That the position is one at which the old loop has been.
@@ -128,12 +130,14 @@ impl Search<'_, '_> {
     }
 
     pub fn add_following(&mut self, pool: &mut Pool, shape: &Shape, entry: &Walk, lap: &Lap) -> Result<(), Exhausted> {
-        let mut alignments = vec![Alignment { start: TermId::ZERO, direction: 1 }];
+        let mut alignments = vec![Alignment { start: TermId::ZERO, direction: 1, progress: None }];
         for age in 0..entry.past.len() {
             alignments.extend(self.add_cursors(pool, shape, entry, age)?);
         }
         for old in entry.summaries().filter(|old| !old.tracks.is_empty()) {
-            let alignments = [alignments.clone(), self.array_alignments(shape, lap, old)].concat();
+            let alignments =
+                [alignments.clone(), self.array_alignments(shape, lap, old), self.scan_alignments(shape, lap, old)]
+                    .concat();
             self.add_accumulators(pool, shape, entry, old, &alignments)?;
         }
         Ok(())
@@ -218,7 +222,7 @@ impl Search<'_, '_> {
                     let directions =
                         [(1, start != old.laps), (-1, !is_constant), (2, is_constant && self.strategy.rich)];
                     for (direction, _) in directions.into_iter().filter(|&(_, sensible)| sensible) {
-                        let alignment = Alignment { start, direction };
+                        let alignment = Alignment { start, direction, progress: None };
                         let position = alignment.position(terms, shape.laps);
                         let value = terms.instantiate(track.value, &[position]);
                         let guard = alignment.guard(terms, shape.laps, old);
@@ -255,11 +259,74 @@ impl Search<'_, '_> {
                 let distance = terms.sum(0, &[(new.start, old.stride.signum()), (old.start, -old.stride.signum())]);
                 let first = terms.divide(distance, old.stride.abs());
                 if new.stride % old.stride == 0 && terms.scale(first, old.stride.abs()) == distance {
-                    found.push(Alignment { start: terms.offset(first, i128::from(direction < 0)), direction });
+                    found.push(Alignment {
+                        start: terms.offset(first, i128::from(direction < 0)),
+                        direction,
+                        progress: None,
+                    });
                 }
             }
         }
         found
+    }
+
+    /// Alignments for a cursor that moves by varying steps over an array which the old loop read cell by cell.
+    fn scan_alignments(&mut self, shape: &Shape, lap: &Lap, old: &Summary) -> Vec<Alignment> {
+        let terms = &mut self.executor.terms;
+        let mut found = Vec::new();
+        for read in subterms(terms, &lap.terms()) {
+            let Node::Apply(map, point) = terms.node(read).clone() else { continue };
+            let &[_, offset] = &point[..] else { continue };
+            for stream in old.streams.iter().filter(|stream| stream.map == map && stream.stride > 0) {
+                for (_, slot) in shape.free_slots().filter(|(_, slot)| slot.sort != Sort::Object) {
+                    let Some(recorded) = slot.history().map(|history| terms.apply(history, &[shape.laps])) else {
+                        continue;
+                    };
+                    let factor = factor_of(terms, offset, recorded);
+
+                    if factor > 0 && factor % stream.stride == 0 {
+                        let first = Shape::recorded(terms, slot, slot.entry);
+                        let mut base = terms.linear(offset).1;
+                        base.retain(|&(atom, _)| !shape.varies(terms, &self.names, atom));
+                        base.extend([(first, factor), (stream.start, -1)]);
+                        let distance = terms.sum(0, &base);
+                        let progress = Some(terms.subtract(recorded, first));
+                        let start = terms.divide(distance, stream.stride);
+                        let alignment = Alignment { start, direction: factor / stream.stride, progress };
+                        found.extend(Some(alignment).filter(|new| !found.contains(new)));
+                    }
+                }
+            }
+        }
+        found
+    }
+
+    /// While an inner loop skips a run of like cells, what an earlier loop had accumulated there often stands still.
+    pub fn add_idle_tracks(&mut self, pool: &mut Pool, shape: &Shape, entry: &Walk, lap: &Lap) {
+        if self.open_loops < 2 && !self.strategy.rich {
+            return;
+        }
+        for old in entry.summaries() {
+            let tracks: Vec<_> = old.tracks.iter().filter(|track| track.sort != Sort::Object).collect();
+            for alignment in if tracks.is_empty() { Vec::new() } else { self.array_alignments(shape, lap, old) } {
+                let terms = &mut self.executor.terms;
+                let laps = [
+                    alignment.position(terms, shape.laps),
+                    alignment.start,
+                    terms.offset(alignment.start, alignment.direction),
+                ];
+                let guard = alignment.guard(terms, shape.laps, old);
+                let (outside, first_lap) = (terms.not(guard), terms.at_most(shape.laps, 0));
+                for track in &tracks {
+                    let [now, first, second] = laps.map(|lap| terms.instantiate(track.value, &[lap]));
+                    let counted = terms.add(first, shape.laps);
+                    for value in [first, second, counted] {
+                        let same = terms.equal(now, value);
+                        pool.add_all([terms.any(&[outside, first_lap, same])]);
+                    }
+                }
+            }
+        }
     }
 
     fn add_accumulators(
@@ -274,7 +341,11 @@ impl Search<'_, '_> {
             for track in old.tracks.iter().filter(|track| track.sort != Sort::Object) {
                 let mut alignments = alignments.to_vec();
                 for start in self.anchors(entry, slot, old, track)? {
-                    alignments.push(Alignment { start, direction: if start == old.laps { -1 } else { 1 } });
+                    alignments.push(Alignment {
+                        start,
+                        direction: if start == old.laps { -1 } else { 1 },
+                        progress: None,
+                    });
                 }
                 for alignment in alignments {
                     self.add_accumulator(pool, shape, index, old, track, alignment);

@@ -36,9 +36,12 @@ struct Progress {
 impl Search<'_, '_> {
     pub fn run_loop(&mut self, walk: Walk, scope: &Loop, obligations: &mut Vec<Obligation>) -> Result<Vec<Walk>, Miss> {
         let mut passage = Passage { scope, exits: Vec::new(), obligations };
-        for walk in self.run_laps(vec![walk], self.strategy.peel, &mut passage)? {
-            self.summarise(walk, Progress::default(), &mut passage)?;
-        }
+        self.open_loops += 1;
+        let outcome = self.run_laps(vec![walk], self.strategy.peel, &mut passage).and_then(|walks| {
+            walks.into_iter().try_for_each(|walk| self.summarise(walk, Progress::default(), &mut passage))
+        });
+        self.open_loops -= 1;
+        outcome?;
         Ok(passage.exits)
     }
 

@@ -8,6 +8,7 @@
 mod algebra;
 mod candidates;
 mod choice;
+mod contents;
 mod explore;
 mod fixpoint;
 mod follow;
@@ -46,20 +47,24 @@ struct Strategy {
     group: bool,
     /// Use the costly templates too.
     rich: bool,
+    /// Give the solver more time for the likelier candidates.
+    patient: bool,
     /// The work that the level may take.
     work: u64,
 }
 
-const BASIC: Strategy = Strategy { peel: 0, phases: false, unroll: false, group: false, rich: false, work: 30_000_000 };
+const BASIC: Strategy =
+    Strategy { peel: 0, phases: false, unroll: false, group: false, rich: false, patient: false, work: 30_000_000 };
 
-const STRATEGIES: [Strategy; 7] = [
+const STRATEGIES: [Strategy; 8] = [
     BASIC,
     Strategy { phases: true, ..BASIC },
     Strategy { group: true, ..BASIC },
     Strategy { unroll: true, ..BASIC },
     Strategy { rich: true, ..BASIC },
+    Strategy { phases: true, patient: true, ..BASIC },
     Strategy { peel: 1, phases: true, ..BASIC },
-    Strategy { phases: true, rich: true, work: 100_000_000, ..BASIC },
+    Strategy { phases: true, rich: true, patient: true, work: 100_000_000, ..BASIC },
 ];
 
 /// How often one level starts again with the hints from its failures.
@@ -76,6 +81,8 @@ struct Search<'s, 'p> {
     /// Assumptions that every read of the same cell makes again, and that a summary need not keep.
     routine: FxHashSet<TermId>,
     hints: Vec<Hint>,
+    /// The loops whose summaries are being sought.
+    open_loops: usize,
     work_limit: u64,
     /// For questions about a few formulas alone, which would make the main solver drop its context.
     side_solver: Solver,
@@ -90,6 +97,7 @@ pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Re
         tree: Tree::default(),
         routine: FxHashSet::default(),
         hints: Vec::new(),
+        open_loops: 0,
         work_limit: executor.solver.budget().spent() + strategy.work,
         side_solver: Solver::new(executor.solver.budget().aside()),
         executor,

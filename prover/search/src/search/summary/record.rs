@@ -30,6 +30,17 @@ fn extended(terms: &mut Terms, map: Symbol, arity: usize, lap: TermId, value: Te
     terms.ite(here, value, rest)
 }
 
+/// When a lap leaves a slot as it is `now`: on each path, and on whichever is taken.
+pub fn keeping(terms: &mut Terms, choice: &Choice, now: TermId, after: &[TermId]) -> (Vec<TermId>, TermId) {
+    let on_path = |&value: &TermId| {
+        let guards: Vec<_> = cases(terms, value).into_iter().filter(|case| case.1 == now).map(|case| case.0).collect();
+        terms.any(&guards)
+    };
+    let keeps: Vec<TermId> = after.iter().map(on_path).collect();
+    let kept = choice.select(terms, &keeps);
+    (keeps, kept)
+}
+
 impl Search<'_, '_> {
     /// The facts and starting parameters that need no look at a lap.
     pub fn basic_record(&mut self, shape: &Shape) -> Record {
@@ -175,13 +186,7 @@ impl Search<'_, '_> {
     ) {
         let terms = &mut self.executor.terms;
         let now = shape.value(terms, slot);
-        let keeping = |&value: &TermId| {
-            let guards: Vec<_> =
-                cases(terms, value).into_iter().filter(|case| case.1 == now).map(|case| case.0).collect();
-            terms.any(&guards)
-        };
-        let keeps: Vec<TermId> = after.iter().map(keeping).collect();
-        let kept = choice.select(terms, &keeps);
+        let (keeps, kept) = keeping(terms, choice, now, after);
         if kept == TermId::FALSE {
             return;
         }

@@ -233,13 +233,17 @@ impl Search<'_, '_> {
         shape
     }
 
-    pub fn slot(&self, place: Place, entry: TermId) -> Slot {
-        let sort = match (place.variable, self.map.variables[place.variable.0 as usize].role) {
+    pub fn sort_of(&self, variable: Symbol) -> Sort {
+        match (variable, self.map.variables[variable.0 as usize].role) {
             (memory::POINTER_OBJECT, _) | (_, VariableRole::Object) => Sort::Object,
             (memory::POINTER_OFFSET, _) | (_, VariableRole::Offset) => Sort::Offset,
             (_, VariableRole::Integer(integer)) => Sort::Integer(Some(integer)),
             _ => Sort::Integer(None),
-        };
+        }
+    }
+
+    pub fn slot(&self, place: Place, entry: TermId) -> Slot {
+        let sort = self.sort_of(place.variable);
         Slot { place, sort, entry, form: Form::Fixed, promoted: false, is_delayed: false, stride: None }
     }
 
