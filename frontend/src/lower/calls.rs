@@ -114,7 +114,7 @@ impl<'a> Lowerer<'a> {
         let mut touches = BTreeSet::from_iter(self.events.drain(earlier..).flat_map(|event| event.touches));
         touches.retain(|&(resource, _)| match resource {
             Resource::Map(_, Some(object)) => object < first_number(first_site),
-            _ => !matches!(resource, Resource::Local(_)),
+            _ => !matches!(resource, Resource::Local(_) | Resource::Jump),
         });
         self.events.push(Event { touches, values: None });
     }

@@ -20,6 +20,8 @@ pub enum Resource {
     /// Only ever read: by an operation that may overflow, and by a jump backwards.
     Overflow,
     Loop,
+    /// Read by a jump, which may leave a statement expression. It commutes with no write.
+    Jump,
 }
 
 /// Resources, and whether each is written.
@@ -42,7 +44,7 @@ impl Event {
         let overlap = |pair| match pair {
             (Resource::Map(map, None), Resource::Map(other, _))
             | (Resource::Map(map, _), Resource::Map(other, None)) => map == other,
-            (first, second) => first == second,
+            (first, second) => first == second || first == Resource::Jump || second == Resource::Jump,
         };
         let clashes = move |&&(own, write): &&(Resource, bool)| {
             other.touches.iter().any(|&(theirs, they_write)| (write || they_write) && overlap((own, theirs)))
@@ -60,12 +62,12 @@ type Lower<'f, L> = &'f dyn Fn(&mut L, usize) -> Result<Operand>;
 type Slots = Vec<Option<(Operand, Vec<Event>)>>;
 
 /// What can keep an operand from giving a value.
-const HAZARDS: [(Resource, bool); 3] = [(Resource::Run, false), (Resource::Overflow, false), (Resource::Loop, false)];
+const HAZARDS: [Resource; 4] = [Resource::Run, Resource::Overflow, Resource::Loop, Resource::Jump];
 const REFUSAL: &str = "an expression that may depend on the order of evaluation";
 
 impl Lowerer<'_> {
     pub fn note(&mut self, resource: Resource, write: bool, value: Option<TermId>) {
-        let values = if HAZARDS.contains(&(resource, false)) { Some(Vec::new()) } else { value.map(|it| vec![it]) };
+        let values = if HAZARDS.contains(&resource) { Some(Vec::new()) } else { value.map(|it| vec![it]) };
         if self.is_reachable() {
             self.events.push(Event { touches: [(resource, write)].into(), values });
         }
@@ -81,20 +83,14 @@ impl Lowerer<'_> {
         self.events.extend(merged);
     }
 
-    /// Lowers `count` operands of the expression `id`. `from_right` says that gcc starts with the last.
-    pub fn in_any_order(
-        &mut self,
-        id: Key,
-        count: usize,
-        from_right: bool,
-        lower: Lower<Self>,
-    ) -> Result<Vec<Operand>> {
+    /// Lowers `count` operands of the expression `id`. `backwards` says that gcc starts with the last.
+    pub fn in_any_order(&mut self, id: Key, count: usize, backwards: bool, lower: Lower<Self>) -> Result<Vec<Operand>> {
         let unordered = self.survey.unordered.get(&id).cloned().unwrap_or_default();
         let (permuted, mut first): (Vec<_>, _) = (0..count).partition(|index| unordered.get(index) == Some(&false));
         self.exclude(permuted.len() > limits::UNORDERED_OPERANDS, REFUSAL)?;
         let has = |index, hazard| self.survey.hazards.contains(&(id, index, hazard));
-        let stalls = |index| has(index, Resource::Overflow) || has(index, Resource::Loop);
-        let turn = |index| if from_right { count - index } else { index };
+        let stalls = |index| has(index, Resource::Overflow) || has(index, Resource::Loop) || has(index, Resource::Jump);
+        let turn = |index| if backwards { count - index } else { index };
         first.sort_by_key(|&index| stalls(index).then(|| (!has(index, Resource::Run), turn(index))));
         let stall = first.iter().position(|&index| stalls(index));
         let mut hidden = stall.map_or(Vec::new(), |stall| [&first[stall + 1..], &permuted].concat());
@@ -114,7 +110,7 @@ impl Lowerer<'_> {
         self.check_supported(self.terms.all(&unchanged), REFUSAL);
         let (operands, events): (Vec<_>, Vec<_>) = slots.into_iter().flatten().unzip();
         for (index, own) in events.iter().enumerate() {
-            let hazards = own.iter().flat_map(|event| &event.touches).filter(|touch| HAZARDS.contains(touch));
+            let hazards = own.iter().flat_map(|event| &event.touches).filter(|it| !it.1 && HAZARDS.contains(&it.0));
             self.survey.hazards.extend(hazards.map(|&(hazard, _)| (id, index, hazard)));
         }
         self.find_conflicts(id, &events)?;

@@ -38,6 +38,9 @@ impl<'a> Lowerer<'a> {
     /// `is_last` says that the function returns right after it.
     pub fn statement(&mut self, statement: &'a Node<Statement>, is_last: bool) -> Result<()> {
         let (live, locals) = (self.graph.live.len(), self.frame.locals.len());
+        if let Statement::Goto(_) | Statement::Continue | Statement::Break | Statement::Return(_) = statement.node {
+            self.note(Resource::Jump, false, None);
+        }
         self.nested(statement.span, |this| match &statement.node {
             Statement::Labeled(labeled) => {
                 this.label(&labeled.node.label.node)?;

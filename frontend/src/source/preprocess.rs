@@ -57,8 +57,10 @@ impl Preprocessor {
             command.args(words);
         }
         // gcc passes the file's bare name on to its own programs, which take `@name` for a file of options.
-        command
-            .args(["-E", "-w", "-x", "c", "-dumpbase", "harness"][..if starts_with_at(path) { 6 } else { 4 }].iter());
+        if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@")) {
+            command.args(["-dumpbase", "harness"]);
+        }
+        command.args(["-E", "-w", "-x", "c"]);
         for folder in &self.includes {
             command.arg("-I").arg(not_an_option(folder));
         }
@@ -75,10 +77,6 @@ impl Preprocessor {
         command.arg(not_an_option(path)).env("LC_ALL", "C").stdin(Stdio::null());
         Ok(command)
     }
-}
-
-fn starts_with_at(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"))
 }
 
 fn not_an_option(path: &Path) -> PathBuf {

@@ -34,6 +34,13 @@ fn arguments_with_loops_go_in_the_order_of_gcc() {
 }
 
 #[test]
+fn a_jump_out_of_an_operand_does_not_hide_its_sibling() {
+    body_ends("Read", "int a[1], i = 1; ({ if (i) return; 0; }) + a[i];");
+    let text = "int g; int set(void) { return g = 1; } void test(void) { set() + ({ goto out; 0; }); out: A(g); }";
+    ends("Assertion Returned", text);
+}
+
+#[test]
 fn common_operands_need_no_choice_of_order() {
     let sum = "int sum(int *a, int n) { int s = 0; while (n--) s += a[n]; return s; }";
     for expression in ["sum(a, n) == sum(a, 1)", "a[n - 1] <= a[n]", "n - 1 == sum(a, n)", "sum(a, n) == *a"] {
