@@ -2,7 +2,7 @@
 
 use goatherd_tests::{Case, Expectation, Run, Scratch, corpus, repository};
 use rayon::prelude::*;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
@@ -22,7 +22,7 @@ const MOST_COMPLAINTS: usize = 8;
 
 const LIST_HEADER: &str = "\
 # The cases that the tests do not hold to their label. Generated: see README.md.
-# miss: the verdict is not reached. slow: it is reached, but only GOATHERD_CORPUS=full waits for it.
+# miss: the verdict is not known to be reached. slow: it is reached, but only GOATHERD_CORPUS=full waits for it.
 ";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -104,34 +104,42 @@ fn complaint(case: &Case, standing: Standing, is_full: bool) -> Option<String> {
     }
 }
 
-fn measure(case: &Case) -> (String, Standing) {
+/// Only a full update finds out which of the cases that are not quick are slow; another takes the list's word.
+fn measure(case: &Case, listed: Standing, is_full: bool) -> Standing {
     let within = |work| reaches_label(case, work).unwrap_or_else(|wrong| panic!("{wrong}"));
-    let standing = match within(QUICK_WORK) {
+    let is_slow = || if is_full { within(SLOW_WORK) } else { listed == Standing::Slow };
+    match within(QUICK_WORK) {
         true => Standing::Hit,
-        false if case.expectation == Expectation::Safe && within(SLOW_WORK) => Standing::Slow,
+        false if case.expectation == Expectation::Safe && is_slow() => Standing::Slow,
         false => Standing::Miss,
-    };
-    (case.name(), standing)
+    }
+}
+
+/// The cases that can run here, or those of them that `GOATHERD_CASES` picks.
+fn selected_cases() -> Vec<Case> {
+    let part = env::var("GOATHERD_CASES").unwrap_or_default();
+    let mut cases = corpus();
+    cases.retain(|case| !case.lacks_upstream && case.name().contains(&part));
+    assert!(!cases.is_empty(), "no case has `{part}` in its name");
+    cases
 }
 
 #[test]
 fn no_verdict_is_wrong_and_no_case_is_lost() {
     let mode = env::var("GOATHERD_CORPUS").unwrap_or_default();
-    let (mut list, mut cases) = (read_list(), corpus());
-    let is_gone = |name: &String| cases.iter().all(|case| case.name() != *name);
-    let gone: Vec<String> = list.keys().filter(|&name| is_gone(name)).cloned().collect();
-    cases.retain(|case| !case.lacks_upstream);
-    assert!(cases.len() > 250, "the corpus was not found");
-
-    if mode == "update" {
-        list.retain(|name, _| !gone.contains(name));
-        list.extend(cases.par_iter().with_max_len(1).map(measure).collect::<Vec<_>>());
+    assert!(["", "full", "update", "full-update"].contains(&mode.as_str()), "see corpus/README.md for the modes");
+    let is_full = mode.starts_with("full");
+    let names: BTreeSet<String> = corpus().iter().map(Case::name).collect();
+    let (mut list, gone): (BTreeMap<_, _>, _) = read_list().into_iter().partition(|(name, _)| names.contains(name));
+    let standing = |case: &Case| list.get(&case.name()).copied().unwrap_or(Standing::Hit);
+    let cases = selected_cases().into_par_iter().with_max_len(1);
+    if mode.ends_with("update") {
+        let measured: Vec<_> = cases.map(|case| (case.name(), measure(&case, standing(&case), is_full))).collect();
+        list.extend(measured);
         return write_list(&list);
     }
-    assert!(gone.is_empty(), "misses.txt names cases that are gone: {gone:?}");
-    let standing = |case: &Case| list.get(&case.name()).copied().unwrap_or(Standing::Hit);
-    let complaints =
-        cases.par_iter().with_max_len(1).filter_map(|case| complaint(case, standing(case), mode == "full"));
+    assert!(gone.is_empty(), "misses.txt names cases that are gone: {:?}", gone.keys());
+    let complaints = cases.filter_map(|case| complaint(&case, standing(&case), is_full));
     let complaints: Vec<String> = complaints.take_any(MOST_COMPLAINTS).collect();
     assert!(complaints.is_empty(), "{}", complaints.join("\n"));
 }
@@ -140,9 +148,8 @@ fn no_verdict_is_wrong_and_no_case_is_lost() {
 fn certificates_have_the_same_bytes_on_any_number_of_threads() {
     const EVERY: usize = 16;
     let list = read_list();
-    let is_quick =
-        |case: &Case| case.expectation == Expectation::Safe && !case.lacks_upstream && !list.contains_key(&case.name());
-    for case in corpus().into_iter().filter(is_quick).step_by(EVERY) {
+    let is_quick = |case: &Case| case.expectation == Expectation::Safe && !list.contains_key(&case.name());
+    for case in selected_cases().into_iter().filter(is_quick).step_by(EVERY) {
         let certificates = ["--jobs=1", "--jobs=2", "--jobs=7"].map(|jobs| {
             let scratch = Scratch::with(&[]);
             let words = ["prove", jobs, TIMEOUT, "-o", "case.herd"].map(OsStr::new);

@@ -1,6 +1,6 @@
 //! `goatherd inspect`.
 
-use crate::samples::SAFE;
+use crate::samples::{SAFE, snapshot};
 use goatherd_format::{Certificate, Rule};
 use goatherd_tests::Scratch;
 
@@ -8,6 +8,18 @@ fn proved(name: &str, source: &str, without: &str) -> Scratch {
     let scratch = Scratch::with(&[(name, source)]);
     scratch.run("goatherd", ["prove", name, "-o", "a.herd", "--internal-without", without]).expect(0);
     scratch
+}
+
+/// With no loop there is one proof, so this does not change with the search.
+#[test]
+fn the_views_of_a_proof_without_herds() {
+    let scratch = proved("a.c", "void test(int *p) {\n    if (p)\n        *p = 0;\n}\n", "scapegoats");
+    let lines = [
+        "goatherd inspect a.herd | sed -E 's/[0-9a-f]{64}/HASH/; s/[0-9]+ rules/N rules/'",
+        "goatherd inspect a.herd --dot",
+        "goatherd inspect a.herd --source",
+    ];
+    snapshot!("views", lines.map(|line| scratch.shell(line).expect(0).to_string()).join("\n"));
 }
 
 #[test]
