@@ -82,7 +82,10 @@ fn no_mutant_that_fails_is_proved() {
     for (case, rounds) in rounds.into_iter().map(|(case, rounds)| (&cases[case], rounds)) {
         let Some((harness, original)) = case.lowered(Dialect::Plain) else { continue };
         oracle.prepare(&original, &harness.options);
-        assert_eq!(oracle.fails(harness.source.text()), Some(false), "{} itself must compile and pass", case.name());
+        if oracle.fails(harness.source.text()) != Some(false) {
+            faults.push(format!("{} itself does not compile and pass natively", case.name()));
+            continue;
+        }
         let mutants = Mutants::of(harness.source.text());
         let mut order: Vec<usize> = (0..mutants.count()).collect();
         fastrand::Rng::with_seed(1).shuffle(&mut order);
