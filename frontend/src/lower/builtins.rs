@@ -33,12 +33,11 @@ impl Lowerer<'_> {
             ("__VERIFIER_assert" | "assert", [condition]) => self.check(self.truth(condition)?, Failure::Assertion),
             ("__VERIFIER_assume", [condition]) => self.ignore_unless(self.truth(condition)?),
             ("__VERIFIER_ignore" | "abort", []) | ("exit" | "_Exit", [_]) => self.ignore_unless(TermId::FALSE),
-            ("malloc", [size]) => result = self.malloc(self.size_argument(size)?, false)?,
-            ("calloc", [count, size]) => {
-                result =
-                    self.malloc(self.terms.multiply(self.size_argument(count)?, self.size_argument(size)?), true)?;
+            ("malloc", [size]) => result = self.malloc(self.as_size(size)?, false)?,
+            ("calloc", [n, size]) => {
+                result = self.malloc(self.terms.multiply(self.as_size(n)?, self.as_size(size)?), true)?
             }
-            ("alloca", [size]) => result = self.alloca(self.size_argument(size)?)?,
+            ("alloca", [size]) => result = self.alloca(self.as_size(size)?)?,
             ("free", [block]) => {
                 let block = self.check_freeable(block)?;
                 self.note(Resource::Map(KIND, self.terms.as_constant(block.object)), true, None);
@@ -58,16 +57,15 @@ impl Lowerer<'_> {
                 self.check(self.are_apart(a.pointer(), m.words[0], b.pointer(), n.words[0]), Failure::Overlap)
             }
             ("__block_size", [block]) => {
-                let block = self.check_freeable(block)?;
-                result =
-                    Operand::integer(Int::of(self.terms.subtract(self.end_of(block.object), block.offset), SIZE), SIZE);
+                let Pointer { object, offset } = self.check_freeable(block)?;
+                result = Operand::integer(Int::of(self.terms.subtract(self.end_of(object), offset), SIZE), SIZE);
             }
             _ => return Ok(None),
         }
         Ok(Some(result))
     }
 
-    fn size_argument(&self, argument: &Operand) -> Result<TermId> {
+    fn as_size(&self, argument: &Operand) -> Result<TermId> {
         Ok(self.as_integer(argument, SIZE)?.term)
     }
 
@@ -135,7 +133,7 @@ impl Lowerer<'_> {
     /// pointer's target, or else that of any object.
     fn destination(&mut self, to: &Operand, size: &Operand) -> Result<(Pointer, TermId, Vec<usize>)> {
         let known = to.ty.target().and_then(|target| self.layout(target.innermost()).ok());
-        let (to, size) = (self.address_argument(to)?, self.steady(self.size_argument(size)?));
+        let (to, size) = (self.address_argument(to)?, self.steady(self.as_size(size)?));
         self.check_access(to, size, true);
         let layouts = known.map_or_else(|| self.survey.layouts.iter().copied().collect(), |layout| vec![layout]);
         Ok((self.steady_pointer(to), size, layouts))

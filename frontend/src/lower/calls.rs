@@ -62,9 +62,8 @@ impl<'a> Lowerer<'a> {
         let name = &self.options.entry;
         let found = if let Some(Entity::Global(index)) = self.look_up(name)? { Some(index) } else { None };
         let defined = found.and_then(|index| Some((index, self.globals[index].definition?)));
-        let (index, definition) =
-            defined.ok_or_else(|| Refusal::new(format!("no function named `{name}` is defined")))?;
-        self.here = definition.declarator.span.start;
+        let (index, code) = defined.ok_or_else(|| Refusal::new(format!("no function named `{name}` is defined")))?;
+        self.here = code.declarator.span.start;
         self.start_label(start);
         let (arguments, inputs) = self.inputs(&self.parameters(index)?)?;
         self.graph.input_variables = self.graph.variables.len();
@@ -242,10 +241,8 @@ impl<'a> Lowerer<'a> {
             }
         }
         self.statement(&code.statement, true)?;
-        if let Some(label) = self.frame.jumps.pending.keys().next() {
-            return self.refuse(format!("the label `{label}` is not defined"));
-        }
-        self.return_statement(None)
+        let Some(label) = self.frame.jumps.pending.keys().next() else { return self.return_statement(None) };
+        self.refuse(format!("the label `{label}` is not defined"))
     }
 
     fn never_changes(&self, word: TermId) -> bool {

@@ -288,6 +288,6 @@ impl<'a> Lowerer<'a> {
     }
 
     pub fn constant(&mut self, expression: Expr<'a>) -> Result<i128> {
-        self.try_constant(expression)?.map_or_else(|| self.refuse("an integer constant is needed here"), Ok)
+        self.try_constant(expression).and_then(|value| self.some(value, "an integer constant is needed here"))
     }
 }

@@ -67,9 +67,7 @@ impl Lowerer<'_> {
                 let Some(target) = ty.target().filter(|target| !self.is_opaque(target)) else { continue };
                 let target = self.layout(target)?;
                 self.layouts.all[part.layout].form = Form::Pointer(Some(target));
-                if part.count.is_some() && self.layouts.flexible(target).is_some() {
-                    return self.unsupported("an array of structs with a flexible array member");
-                }
+                self.exclude(part.count.is_some() && self.layouts.flexible(target).is_some(), FLEXIBLE_ITEMS)?;
                 if !(is_parameter && part.count.is_some() && part.arrays.is_empty()) {
                     *inputs.blocks.entry(target).or_default() |= part.count.is_some();
                 }

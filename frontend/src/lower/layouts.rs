@@ -42,6 +42,8 @@ pub struct Word {
     pub path: String,
 }
 
+pub const FLEXIBLE_ITEMS: &str = "an array of structs with a flexible array member";
+
 impl Part {
     fn moved(mut self, by: i128) -> Part {
         *self.arrays.first_mut().map_or(&mut self.offset, |array| &mut array.offset) += by;
@@ -166,10 +168,7 @@ impl Lowerer<'_> {
     /// The layout of an object of this type: that of its elements.
     pub fn object_layout(&mut self, ty: &Type) -> Result<usize> {
         let layout = self.layout(ty.innermost())?;
-        if ty.innermost() != ty && self.layouts.flexible(layout).is_some() {
-            return self.unsupported("an array of structs with a flexible array member");
-        }
-        Ok(layout)
+        self.exclude(ty.innermost() != ty && self.layouts.flexible(layout).is_some(), FLEXIBLE_ITEMS).map(|()| layout)
     }
 
     /// The maps that hold the cells of a layout, and its padding if that can be seen.

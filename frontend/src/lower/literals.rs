@@ -38,8 +38,7 @@ impl Lowerer<'_> {
                     let sign_allowed = if integer.suffix.unsigned { !ty.signed } else { ty.signed || radix != 10 };
                     sign_allowed && (ty.bits == 64 || integer.suffix.size == IntegerSize::Int) && value <= ty.range().1
                 });
-                fitting
-                    .map_or_else(|| self.refuse("an integer constant is too large"), |ty| Ok(self.literal(value, ty)))
+                Ok(self.literal(value, self.some(fitting, "an integer constant is too large")?))
             }
             Constant::Character(text) => {
                 match text.strip_prefix('\'').and_then(|rest| unescape(rest.strip_suffix('\'')?)).as_deref() {

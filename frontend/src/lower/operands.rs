@@ -49,8 +49,6 @@ impl Operand {
     }
 }
 
-const CAST: &str = "a cast between a pointer and an integer";
-
 impl Lowerer<'_> {
     pub fn literal(&self, value: i128, integer: Integer) -> Operand {
         Operand::integer(Int { term: self.terms.constant(value), range: (value, value) }, integer)
@@ -235,7 +233,7 @@ impl Lowerer<'_> {
             (Kind::Integer(_), Kind::Pointer(_)) if is_zero => Pointer::NULL.words(),
             (Kind::Integer(_), Kind::Float(_)) if is_zero => value.words,
             (Kind::Pointer(_), Kind::Integer(_)) | (Kind::Integer(_), Kind::Pointer(_)) => {
-                return self.unsupported(CAST);
+                return self.unsupported("a cast between a pointer and an integer");
             }
             (Kind::Pointer(from), Kind::Pointer(target)) => {
                 self.note_conversion(&value, from.innermost(), target.innermost());

@@ -9,9 +9,8 @@ impl Lowerer<'_> {
             return self.operate_on_pointers(operator, left, right);
         };
         if matches!(operator, ShiftLeft | ShiftRight) {
-            let shifted =
-                self.shift(*operator == ShiftLeft, self.number(&left)?, self.number(&right)?, promoted(left_type));
-            return Ok(Operand::integer(shifted, promoted(left_type)));
+            let (value, amount, integer) = (self.number(&left)?, self.number(&right)?, promoted(left_type));
+            return Ok(Operand::integer(self.shift(*operator == ShiftLeft, value, amount, integer), integer));
         }
         let integer = common(left_type, right_type);
         let (left, right) = (self.as_integer(&left, integer)?, self.as_integer(&right, integer)?);

@@ -182,8 +182,7 @@ impl Lowerer<'_> {
             let conflicts = || own.iter().flat_map(|event| others.iter().flat_map(|other| event.conflicts(other)));
             let is_undefined = conflicts().any(|resource| matches!(resource, Resource::Local(_)));
             self.require(!is_undefined, "a variable is changed and used with no sequence point between")?;
-            let racing: Vec<&Event> =
-                own.iter().filter(|event| others.iter().any(|other| event.races(other))).collect();
+            let racing = Vec::from_iter(own.iter().filter(|event| others.iter().any(|other| event.races(other))));
             let rivals = others.iter().filter(|other| racing.iter().any(|event| event.races(other))).count();
             let watchable =
                 !own.iter().any(Event::writes) && racing.iter().all(|event| event.values.is_some()) && rivals <= 1;

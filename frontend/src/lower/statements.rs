@@ -73,10 +73,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn items(&mut self, items: &'a [Node<BlockItem>], is_last: bool) -> Result<()> {
-        let is_return =
-            |item: &BlockItem| matches!(item, BlockItem::Statement(it) if it.node == Statement::Return(None));
+        let returns = |item: &BlockItem| matches!(item, BlockItem::Statement(it) if it.node == Statement::Return(None));
         for (index, item) in items.iter().enumerate() {
-            let is_last = items.get(index + 1).map_or(is_last, |next| is_return(&next.node));
+            let is_last = items.get(index + 1).map_or(is_last, |next| returns(&next.node));
             match &item.node {
                 BlockItem::Declaration(it) => self.nested(item.span, |this| this.local_declaration(&it.node))?,
                 BlockItem::StaticAssert(_) => {}
@@ -245,9 +244,8 @@ impl<'a> Lowerer<'a> {
         // Such an object would have to outlive the scope of its name.
         let stays_in_block = |local: &Local| label.scopes.get(local.depth - 1) == goto.scopes.get(local.depth - 1);
         let is_fixed_object = |local: &&Local| local.site.is_some() && !local.place.ty.is_variable_length();
-        let declared_later =
-            goto.locals.iter().filter(|local| label.locals.last().is_none_or(|last| last.id < local.id));
-        let outlives = declared_later.filter(is_fixed_object).any(stays_in_block);
+        let is_later = |local: &&Local| label.locals.last().is_none_or(|last| last.id < local.id);
+        let outlives = goto.locals.iter().filter(is_later).filter(is_fixed_object).any(stays_in_block);
         self.exclude(outlives, "a jump back over the declaration of an array or of an addressed variable")?;
         self.change_locals(&goto.locals, &label.locals)?;
         self.jump(label.block);

@@ -177,10 +177,8 @@ impl Lowerer<'_> {
     pub fn limit_parts(&mut self, ty: &Type, others: usize) -> Result<usize> {
         let parts = others + ty.derivations() + self.complete_body(ty).map_or(0, |body| body.parts);
         self.steps += ty.derivations() / 16;
-        if parts > limits::TYPE_PARTS {
-            return self.refuse(format!("a type is past the limit of {} parts", limits::TYPE_PARTS));
-        }
-        Ok(parts)
+        let most = limits::TYPE_PARTS;
+        if parts > most { self.refuse(format!("a type is past the limit of {most} parts")) } else { Ok(parts) }
     }
 
     pub fn size(&self, ty: &Type) -> Result<i128> {
