@@ -4,7 +4,7 @@ use super::explore::{FAVOURS, Fence};
 use super::follow::MOST_GOATS;
 use super::frames::Frames;
 use super::run::{Goat, Mode, Pace, Run};
-use super::sample::{Content, Place, Seen};
+use super::sample::{Content, Place};
 use super::shape::Shape;
 use super::site::{Lore, Site};
 use super::tree::NodeId;
@@ -15,7 +15,7 @@ use goatherd_format::{Exit, Herd, TermId, TraceId};
 use std::rc::Rc;
 
 const MOST_ROUNDS: usize = 40;
-const MOST_STARTS: usize = 2;
+const MOST_STARTS: usize = 3;
 const MOST_HERDS: usize = 12;
 
 /// The derivation of one herd.
@@ -102,38 +102,21 @@ impl<'p> Search<'_, 'p> {
     }
 
     /// If the first lap has only led to another phase, widening there is more exact: what the lap has found out and
-    /// drawn is then older than the loop. Makes the arrival an exit.
+    /// drawn is then older than the loop. Makes the arrivals exits.
     fn starts_afresh(&mut self, lore: &mut Lore, lap: &mut Lap) -> Result<bool, Miss> {
-        let starts = match lore.entry.at_head().map(|visit| visit.mode) {
-            Some(Mode::Settling(starts)) => starts,
-            _ => 0,
-        };
         let mut site = self.site(lore);
         site.update_footprints()?;
-        let entry = site.phase(0)?;
-        let (mut moved, mut stayed) = (Vec::new(), 0);
-        for (index, (_, sample)) in lap.arrivals.iter().enumerate() {
-            if site.phase(*sample)? == entry { stayed += 1 } else { moved.push(index) }
+        let (entry, mut has_drawn) = (site.phase(0)?, false);
+        for &(ref run, sample) in &lap.arrivals {
+            if site.phase(sample)? == entry {
+                return Ok(false);
+            }
+            has_drawn |= !run.path.facts.iter().all(|&fact| site.is_stable(fact));
         }
-        let draws = |sample: usize| site.lore.samples[sample].facts.clone();
-        let mut is_new = false;
-        for fact in lap.arrivals.iter().flat_map(|(_, sample)| draws(*sample)).collect::<Vec<_>>() {
-            is_new |= !site.is_stable(fact);
-        }
-        if starts >= MOST_STARTS || stayed > 0 || (moved.len() > 1 && !is_new) {
+        if lore.starts() >= MOST_STARTS || (lap.arrivals.len() > 1 && !has_drawn) {
             return Ok(false);
         }
-        for (mut run, sample) in std::mem::take(&mut lap.arrivals) {
-            run.goats.clear();
-            for &member in lore.runners.iter().chain(&lore.bystanders) {
-                if let Some(Seen { trace, state, .. }) = lore.samples[sample].members[member].clone() {
-                    run.goats.push(Goat { trace, state, ..lore.entry.goats[member - 1].clone() });
-                }
-            }
-            run.visits.clone_from(&lore.entry.visits);
-            run.set_mode(Mode::Settling(starts + 1));
-            lap.exits.push(run);
-        }
+        lap.exits.extend(lap.arrivals.drain(..).map(|(run, sample)| lore.restart(run, sample)));
         Ok(true)
     }
 
@@ -231,6 +214,11 @@ impl<'p> Search<'_, 'p> {
             if site.phase(number)? != site.phase(origin)? && self.finishes_soon(&mut run)? {
                 lore.samples.pop();
                 lap.exits.push(run);
+                continue;
+            }
+            if lore.starts() < MOST_STARTS && self.site(lore).has_new_difference(number)? {
+                lap.exits.push(lore.restart(run, number));
+                lore.samples.pop();
                 continue;
             }
             self.site(lore).present(number).into_iter().for_each(|member| survivals[member] += 1);

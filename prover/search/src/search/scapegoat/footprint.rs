@@ -122,7 +122,7 @@ impl Site<'_, '_> {
         let areas: BTreeSet<&Area> = footprint.changed.iter().map(|(_, area)| area).collect();
         // A field that is always written at the same address keeps its cell even in a region: it is as good as a variable.
         let hides = |wide: &Area, area: &Area| {
-            wide != area && wide.includes(area) && (area.point().is_none() || wide.0.last() == Some(&None))
+            wide != area && wide.includes(area) && (area.point().is_none() || wide.0[0].is_some() || wide.0.len() == 1)
         };
         let maximal = areas.iter().filter(|area| !areas.iter().any(|wide| hides(wide, area)));
         let (points, regions): (Vec<&Area>, Vec<&Area>) = maximal.partition(|area| area.point().is_some());
@@ -213,6 +213,28 @@ impl Site<'_, '_> {
             rest = below;
         }
         Ok(layers.into_iter().rfold(rest, |rest, (condition, value)| self.executor.terms.ite(condition, value, rest)))
+    }
+
+    /// Whether a lap has written different links, in the primary and a scapegoat, to one cell that the herds do not list.
+    pub fn has_new_difference(&mut self, sample: usize) -> Result<bool, Exhausted> {
+        let map = memory::POINTER_OBJECT;
+        if !self.lore.maps.contains(&map) {
+            return Ok(false);
+        }
+        let cells = self.lore.footprints.get(&map).map(|footprint| footprint.cells.clone()).unwrap_or_default();
+        for member in self.present(sample).into_iter().skip(1) {
+            let (own, other) = (self.writes(sample, 0, map)?, self.writes(sample, member, map)?);
+            for write in own.iter().filter(|write| !other.contains(write)) {
+                if let Some(point) = write.area.point()
+                    && self.executor.terms.as_constant(point[0]).is_none()
+                    && other.iter().any(|rival| rival.area == write.area)
+                    && self.dissenter(sample, map, &point, &cells)?.is_some()
+                {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// Forgets the scapegoats whose links or live objects have come to differ from the primary's in more than a few cells.

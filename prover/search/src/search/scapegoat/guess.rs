@@ -6,7 +6,7 @@ use super::shape::{LAP, Slots};
 use super::site::Site;
 use super::syntax::{equations, rewrite, solve, unshared_points, writes};
 use crate::budget::Exhausted;
-use crate::symbolic::subterms;
+use crate::symbolic::{State, subterms};
 use goatherd_format::{Node, Symbol, TermId};
 use goatherd_frontend::memory;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,7 +35,13 @@ impl Site<'_, '_> {
         objects
     }
 
-    pub fn guesses(&mut self, group: &[usize], slots: &Slots, frames: &Frames) -> Result<Vec<TermId>, Exhausted> {
+    pub fn guesses(
+        &mut self,
+        group: &[usize],
+        slots: &Slots,
+        primary: &State,
+        frames: &Frames,
+    ) -> Result<Vec<TermId>, Exhausted> {
         let mut guesses = Vec::new();
 
         for (slot, &term) in &slots.terms {
@@ -68,6 +74,7 @@ impl Site<'_, '_> {
             self.guess_from_path(sample, group[0] > 0, slots, &mut guesses)?;
         }
         self.guess_bounds(slots, &mut guesses);
+        self.guess_links(group, slots, primary, &mut guesses)?;
         let mut seen: FxHashSet<TermId> = self.lore.entry.path.facts.iter().copied().collect();
         guesses.retain(|&guess| guess != TermId::TRUE && seen.insert(guess));
         Ok(guesses)
@@ -115,6 +122,35 @@ impl Site<'_, '_> {
             let own = terms.apply(map, &[object]);
             let same = terms.equal(own, tag);
             guesses.push(terms.any(&[is_no_input, same]));
+        }
+        Ok(())
+    }
+
+    /// If one pointer was read from the node of another, as a cursor from its predecessor, the link may still be there.
+    fn guess_links(
+        &mut self,
+        group: &[usize],
+        slots: &Slots,
+        primary: &State,
+        guesses: &mut Vec<TermId>,
+    ) -> Result<(), Exhausted> {
+        let Some(&links) = primary.values.get(&memory::POINTER_OBJECT) else { return Ok(()) };
+        let is_pointer =
+            |slot: &&Slot| matches!(slot, (0, Place::Variable(_))) && slot.1.content(self.map) == Content::Object;
+        let pointers: Vec<&Slot> = slots.free.iter().filter(is_pointer).collect();
+        for &sample in group.iter().take(MINED_SAMPLES) {
+            let values = pointers.iter().map(|slot| self.value(sample, slot)).collect::<Result<Vec<_>, _>>()?;
+            let terms = &mut self.executor.terms;
+            for (&slot, &value) in pointers.iter().zip(&values) {
+                if let Node::Apply(_, point) = terms.node(value).clone()
+                    && let [node, field] = point[..]
+                    && terms.as_constant(field).is_some()
+                    && let Some(holder) = values.iter().position(|&other| other == node)
+                {
+                    let link = terms.instantiate(links, &[slots.terms[pointers[holder]], field]);
+                    guesses.push(terms.equal(slots.terms[slot], link));
+                }
+            }
         }
         Ok(())
     }

@@ -52,7 +52,7 @@ impl Site<'_, '_> {
                 self.outline.stack.shift(&mut self.executor.terms, &aligned, self.lore.shallowness[member]),
             ));
         }
-        let mut facts = self.guesses(group, &slots, frames)?;
+        let mut facts = self.guesses(group, &slots, &traces[0].1, frames)?;
         for &sample in group {
             let values = self.instance(sample, &slots.free)?;
             let mut kept = Vec::new();

@@ -3,7 +3,7 @@
 use super::Tactic;
 use super::footprint::Footprint;
 use super::outline::Outline;
-use super::run::Run;
+use super::run::{Goat, Mode, Run};
 use super::sample::{Content, Member, Place, Sample, Seen, Slot};
 use super::syntax::{Horizon, residue};
 use crate::budget::Exhausted;
@@ -91,6 +91,27 @@ impl Lore {
         lore
     }
 
+    /// How often the loop has been widened afresh on the way here.
+    pub fn starts(&self) -> usize {
+        match self.entry.at_head().map(|visit| visit.mode) {
+            Some(Mode::Settling(starts)) => starts,
+            _ => 0,
+        }
+    }
+
+    /// Turns the run of a sample into one that is about to widen the loop afresh.
+    pub fn restart(&self, mut run: Run, sample: usize) -> Run {
+        let members = self.runners.iter().chain(&self.bystanders);
+        let goat = |&member: &Member| {
+            let Seen { trace, state, .. } = self.samples[sample].members[member].clone()?;
+            Some(Goat { trace, state, ..self.entry.goats[member - 1].clone() })
+        };
+        run.goats = members.filter_map(goat).collect();
+        run.visits.clone_from(&self.entry.visits);
+        run.set_mode(Mode::Settling(self.starts() + 1));
+        run
+    }
+
     /// `traces` are by member, and `known` counts the facts that the run's herd had. Gives the sample's number.
     pub fn add_sample(
         &mut self,
@@ -172,6 +193,10 @@ impl Site<'_, '_> {
         let difference = self.executor.terms.subtract(own, primary);
         Ok(match slot.1.content(self.map) {
             Content::Wrapping { modulus, .. } => residue(&mut self.executor.terms, difference, modulus),
+            Content::Object | Content::Offset if self.executor.terms.as_constant(difference).is_none() => {
+                let same = self.executor.terms.equal(own, primary);
+                if self.proves(sample, same)? { TermId::ZERO } else { difference }
+            }
             _ => difference,
         })
     }

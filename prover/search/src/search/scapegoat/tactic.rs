@@ -3,7 +3,7 @@
 use super::run::Run;
 use super::{Miss, Search};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tactic {
     /// Any of this many first items of an input may be dropped.
     pub depth: usize,
@@ -36,6 +36,7 @@ const LEAN: Tactic = Tactic {
     restates_paths: false,
     keeps_partial: false,
 };
+const BROAD: Tactic = Tactic { shrinks_unvisited: true, ..LEAN };
 const RICH: Tactic =
     Tactic { shrinks_unvisited: true, splits_in_loops: true, restates_paths: true, keeps_partial: true, ..LEAN };
 
@@ -49,7 +50,7 @@ pub struct Level {
 
 pub const LEVELS: [Level; 2] = [
     Level {
-        tactics: &[LEAN, Tactic { depth: 2, ..LEAN }, Tactic { depth: 3, ..LEAN }],
+        tactics: &[LEAN, BROAD, Tactic { depth: 2, ..LEAN }, Tactic { depth: 3, ..LEAN }],
         allowance: 4_000_000,
         total: 20_000_000,
     },
@@ -85,6 +86,9 @@ impl Search<'_, '_> {
         let mut stuck = None;
         for tactic in self.tactic..self.level.tactics.len() {
             (self.tactic, self.tactic_limit) = (tactic, u64::MAX);
+            if self.tactic() == BROAD && !self.outline.has_several_roots {
+                continue;
+            }
             let outcome = if run.at_head().is_some_and(|visit| visit.laps < self.tactic().peel()) {
                 // The runs that this leads to try the remaining tactics themselves.
                 return self.explore(vec![run.clone()], None);
