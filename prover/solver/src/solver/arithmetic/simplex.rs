@@ -94,7 +94,7 @@ impl Arithmetic {
         }
         let target = if rise { bounds.lower } else { bounds.upper };
         let Some((entering, factor)) = self.entering(&row, rise, target) else {
-            return Ok(Some(self.explain(&row, rise)));
+            return self.explain(graph, &row, rise).map(Some);
         };
         let beyond = self.overshoot(&row, (entering, factor), rise, target);
         let target = if rise { target + beyond } else { target - beyond };
@@ -205,13 +205,21 @@ impl Arithmetic {
         })
     }
 
-    fn explain(&self, row: &Row, rise: bool) -> Repair {
-        let reason = |variable: Variable, upper: bool| {
+    /// Fails if the kernel, which adds the inequalities up leaf by leaf, might overflow where the row did not.
+    fn explain(&self, graph: &Graph, row: &Row, rise: bool) -> Result<Repair, Overflow> {
+        let parts = row.parts.iter().map(|&(part, factor)| (part, (factor > 0) == rise, factor.abs()));
+        let mut inequalities = Vec::new();
+        let mut size = 0;
+        for (variable, is_upper, factor) in parts.chain([(row.subject, !rise, row.scale)]) {
             let bounds = &self.cells[variable.index()].bounds;
-            if upper { bounds.upper_reason } else { bounds.lower_reason }
-        };
-        let parts = row.parts.iter().map(|&(part, factor)| (reason(part, (factor > 0) == rise), factor.abs()));
-        Repair::Conflict(parts.chain([(reason(row.subject, !rise), row.scale)]).collect())
+            let (bound, reason) =
+                if is_upper { (bounds.upper, bounds.upper_reason) } else { (bounds.lower, bounds.lower_reason) };
+            let largest =
+                graph.leaves(variable).iter().map(|&(_, inner)| inner.abs()).fold(bound.saturating_abs(), i128::max);
+            size = add(size, multiply(factor, largest)?)?;
+            inequalities.push((reason, factor));
+        }
+        Ok(Repair::Conflict(inequalities))
     }
 
     /// Makes the row's subject a column with the value `target`, and solves for `entering` instead.

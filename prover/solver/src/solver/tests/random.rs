@@ -181,7 +181,7 @@ fn compare_with_z3(family: Family, misses_per_thousand: usize) {
     let seeds = std::env::var("GOATHERD_SOLVER_SEEDS").map_or(15, |seeds| seeds.parse().unwrap());
     let queries: Vec<_> = (0..seeds).flat_map(|seed| run(family, seed)).collect();
     let proved = queries.iter().filter(|(_, proved)| *proved).count();
-    assert!(proved > queries.len() / 10 && proved < queries.len() * 9 / 10, "{proved} proved: the mix is one-sided");
+    assert!(proved > queries.len() / 20 && proved < queries.len() * 9 / 10, "{proved} proved: the mix is one-sided");
     let Some(answers) = ask_z3(&queries.iter().map(|(script, _)| script.as_str()).collect::<Vec<_>>()) else { return };
     assert_eq!(answers.len(), queries.len(), "{answers:?}");
     let mut missed = Vec::new();
@@ -209,6 +209,12 @@ fn division() {
 #[test]
 fn wrapping() {
     compare_with_z3(Family::Wrapping, 40);
+}
+
+/// This run meets a conflict whose factors are too large for the kernel to replay.
+#[test]
+fn no_refutation_overflows_in_the_kernel() {
+    assert!(run(Family::Wrapping, 24).iter().any(|&(_, proved)| proved));
 }
 
 #[test]
