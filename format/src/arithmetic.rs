@@ -32,6 +32,9 @@ impl Terms {
         let mut flat = Vec::new();
         for &(term, factor) in parts {
             self.require_integers(&[term]);
+            if !self.spend_on(term) {
+                return None;
+            }
             let alone = [(term, 1)];
             let (inner_constant, inner_parts) = match self.node(term) {
                 Node::Sum(constant, parts) => (*constant, &parts[..]),
@@ -40,9 +43,6 @@ impl Terms {
             constant = constant.checked_add(inner_constant.checked_mul(factor)?)?;
             for &(atom, inner_factor) in inner_parts {
                 flat.push((atom, inner_factor.checked_mul(factor)?));
-            }
-            if !self.spend(inner_parts.len()) {
-                return None;
             }
         }
         flat.sort_unstable();

@@ -13,6 +13,7 @@ impl Terms {
     /// `term <= bound` as an inequality unless the term is constant, and tightened: `2x <= 1` is `x <= 0`.
     pub fn inequality(&mut self, term: TermId, bound: i128) -> TermId {
         self.require_integers(&[term]);
+        self.spend_on(term);
         let (constant, parts) = self.linear(term);
         if parts.is_empty() {
             return if constant <= bound { TermId::TRUE } else { TermId::FALSE };
@@ -77,11 +78,10 @@ impl Terms {
     pub fn all(&mut self, formulas: &[TermId]) -> TermId {
         let mut conjuncts = Vec::new();
         for &formula in formulas {
-            let inner = self.conjuncts(formula);
-            if !self.spend(inner.len()) {
+            if !self.spend_on(formula) {
                 return TermId::ZERO;
             }
-            conjuncts.extend(inner);
+            conjuncts.extend(self.conjuncts(formula));
         }
         conjuncts.sort_unstable();
         conjuncts.dedup();

@@ -233,6 +233,15 @@ impl Terms {
         self.work_left > 0
     }
 
+    /// Pays beforehand for taking a term apart, so that this is never free, and never done past the limit.
+    pub(crate) fn spend_on(&mut self, term: TermId) -> bool {
+        self.spend(match self.node(term) {
+            Node::Sum(_, parts) => parts.len().max(1),
+            Node::All(conjuncts) => conjuncts.len().max(1),
+            _ => 1,
+        })
+    }
+
     pub(crate) fn find(&self, node: &Node) -> Option<TermId> {
         self.ids.get(node).copied()
     }

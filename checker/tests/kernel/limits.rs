@@ -14,7 +14,7 @@ fn every_bomb_is_refused_within_the_caps() {
     let output = Command::new("sh").args(["-c", script]).arg(std::env::current_exe().unwrap()).output().unwrap();
     let report = String::from_utf8_lossy(&output.stdout);
     assert!(
-        output.status.success() && report.contains(" 10 passed"),
+        output.status.success() && report.contains(" 12 passed"),
         "{report}{}",
         String::from_utf8_lossy(&output.stderr)
     );
@@ -115,6 +115,22 @@ fn propagating_a_wide_clause_many_times_is_too_much_work() {
     let clauses =
         vec![Clause::Disjuncts(wide_disjunction()), Clause::Propagate(Vec::new(), vec![ClauseId(0); 100_000])];
     assert_eq!(before_stop(vec![Learn(term("true"), clauses)]), Err(Term(TooMuchWork)));
+}
+
+#[test]
+#[ignore = "runs under caps"]
+fn comparing_many_constant_arguments_many_times_is_too_much_work() {
+    let wide = entry(Node::Apply(symbol("m"), vec![term("0"); 50_000]));
+    let clauses = vec![Clause::Congruence(wide, wide); 20_000];
+    assert_eq!(before_stop(vec![Learn(term("true"), clauses)]), Err(Term(TooMuchWork)));
+}
+
+#[test]
+#[ignore = "runs under caps"]
+fn comparing_many_wide_arguments_stops_at_the_limit() {
+    let sum = entry(Node::Sum(0, variables(30_000).map(|variable| (variable, 1)).collect()));
+    let wide = entry(Node::Apply(symbol("m"), vec![sum; 100_000]));
+    assert_eq!(before_stop(vec![Learn(term("true"), vec![Clause::Congruence(wide, wide)])]), Err(Term(TooMuchWork)));
 }
 
 #[test]

@@ -61,7 +61,7 @@ fn distance(certificate: &Certificate, rejection: &Rejection) -> usize {
 }
 
 /// Mutates the certificate where the kernel objects, and keeps the mutations that get further. A kernel that forgot a
-/// side condition would be led to the end. Returns the reasons that it gave.
+/// side condition tends to be led to the end. Returns the reasons that it gave.
 fn attack(buggy: &Program, honest: &Certificate, seed: u64, mutations: usize) -> BTreeSet<String> {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut reasons = BTreeSet::new();
