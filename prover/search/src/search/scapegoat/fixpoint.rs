@@ -3,19 +3,24 @@
 use super::explore::{FAVOURS, Fence};
 use super::follow::MOST_GOATS;
 use super::frames::Frames;
-use super::run::{Goat, Mode, Pace, Run};
+use super::run::{Goat, Mode, Pace, Restarts, Run};
 use super::sample::{Content, Place};
 use super::shape::Shape;
 use super::site::{Lore, Site};
+use super::syntax::written_points;
 use super::tree::NodeId;
 use super::{Miss, Search};
 use crate::proof::End;
 use crate::symbolic::{Path, State};
-use goatherd_format::{Exit, Herd, TermId, TraceId};
+use goatherd_format::{Exit, Herd, Substitution, TermId, TraceId};
+use goatherd_frontend::memory;
+use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 const MOST_ROUNDS: usize = 40;
-const MOST_STARTS: usize = 3;
+/// A link that comes to differ again and again moves with the cursor, and no restart will catch up with it.
+const MOST_RESTARTS: Restarts = Restarts { for_phases: 2, for_links: 1 };
 const MOST_HERDS: usize = 12;
 
 /// The derivation of one herd.
@@ -72,6 +77,9 @@ impl<'p> Search<'_, 'p> {
     pub fn widen(&mut self, mut run: Run) -> Result<Vec<Run>, Miss> {
         self.widened.insert(run.primary.block);
         log::trace!("entry\n{}", self.describe_run(&run));
+        if run.visits.iter().all(|visit| visit.mode != Mode::Widened) {
+            self.tidy(&mut run)?;
+        }
         self.select_members(&mut run)?;
         log::debug!("widen {} with {} scapegoats", self.place(run.primary.block), run.goats.len());
 
@@ -113,11 +121,29 @@ impl<'p> Search<'_, 'p> {
             }
             has_drawn |= !run.path.facts.iter().all(|&fact| site.is_stable(fact));
         }
-        if lore.starts() >= MOST_STARTS || (lap.arrivals.len() > 1 && !has_drawn) {
+        let restarts = Restarts { for_phases: lore.restarts().for_phases + 1, ..lore.restarts() };
+        if restarts.for_phases > MOST_RESTARTS.for_phases || (lap.arrivals.len() > 1 && !has_drawn) {
             return Ok(false);
         }
-        lap.exits.extend(lap.arrivals.drain(..).map(|(run, sample)| lore.restart(run, sample)));
+        lap.exits.extend(lap.arrivals.drain(..).map(|(run, sample)| lore.restart(run, sample, restarts)));
         Ok(true)
+    }
+
+    /// Resolves the choices in the traces that the facts have come to decide. Only a herd can put a term in the place of
+    /// an equal one, so the run must be covered next.
+    fn tidy(&mut self, run: &mut Run) -> Result<(), Miss> {
+        let mut tidied = FxHashMap::default();
+        for state in [&mut run.primary].into_iter().chain(run.goats.iter_mut().map(|goat| &mut goat.state)) {
+            for value in Rc::make_mut(state).values.values_mut() {
+                *value = match tidied.entry(*value) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(new) => {
+                        *new.insert(self.executor.simplify(&run.path.facts, *value, &Substitution::new())?)
+                    }
+                };
+            }
+        }
+        Ok(())
     }
 
     /// Forgets the scapegoats that are stuck, repeated, or out of step with a sibling that is in step.
@@ -147,19 +173,34 @@ impl<'p> Search<'_, 'p> {
         Ok(())
     }
 
-    /// How many of the pointers that the primary's loop moves are the same in a scapegoat at the same head.
+    /// How well a scapegoat at the same head is in step: the number of moving pointers that are the same as the primary's.
     fn agreement(&mut self, path: &Path, primary: &State, goat: &State) -> Result<usize, Miss> {
-        let cycle = self.executor.flow.loop_at(primary.block).filter(|_| goat.block == primary.block);
-        let shallowness = self.outline.stack.shallowness(&mut self.executor.terms, goat, primary);
-        let mut count = usize::from(cycle.is_some() && shallowness == self.tactic().width as i128);
-        for variable in cycle.into_iter().flat_map(|cycle| &cycle.written) {
-            if matches!(Place::Variable(*variable).content(self.map), Content::Object | Content::Offset)
-                && let (Some(&own), Some(&other)) = (primary.values.get(variable), goat.values.get(variable))
-            {
-                let difference = self.executor.terms.subtract(own, other);
-                count +=
-                    usize::from(self.executor.simplify(&path.facts, difference, &Default::default())? == TermId::ZERO);
+        let Some(cycle) = self.executor.flow.loop_at(primary.block).filter(|_| goat.block == primary.block) else {
+            return Ok(0);
+        };
+        let terms = &mut self.executor.terms;
+        let mut count = usize::from(
+            self.outline.stack.shallowness(terms, goat, primary) == self.level.tactics[self.tactic].width as i128,
+        );
+        let mut pairs = Vec::new();
+        for variable in &cycle.written {
+            let (Some(&own), Some(&other)) = (primary.values.get(variable), goat.values.get(variable)) else {
+                continue;
+            };
+            if matches!(Place::Variable(*variable).content(self.map), Content::Object | Content::Offset) {
+                pairs.push((own, other));
+            } else if *variable == memory::POINTER_OBJECT {
+                let mut points = written_points(terms, own, 2);
+                points.retain(|point| terms.as_constant(point[0]).is_some());
+                pairs.extend(
+                    points.iter().map(|point| (terms.instantiate(own, point), terms.instantiate(other, point))),
+                );
             }
+        }
+        for (own, other) in pairs {
+            let difference = self.executor.terms.subtract(own, other);
+            count +=
+                usize::from(self.executor.simplify(&path.facts, difference, &Substitution::new())? == TermId::ZERO);
         }
         Ok(count)
     }
@@ -216,8 +257,13 @@ impl<'p> Search<'_, 'p> {
                 lap.exits.push(run);
                 continue;
             }
-            if lore.starts() < MOST_STARTS && self.site(lore).has_new_difference(number)? {
-                lap.exits.push(lore.restart(run, number));
+            let (differing, present) = (self.site(lore).newly_differing(number)?, self.site(lore).present(number));
+            let restarts = Restarts { for_links: lore.restarts().for_links + 1, ..lore.restarts() };
+            let has_spare = differing.len() + 1 < present.len() && !self.tactic().keeps_partial;
+            if has_spare || restarts.for_links > MOST_RESTARTS.for_links {
+                lore.runners.retain(|runner| !differing.contains(runner));
+            } else if !differing.is_empty() {
+                lap.exits.push(lore.restart(run, number, restarts));
                 lore.samples.pop();
                 continue;
             }

@@ -5,7 +5,7 @@
 //! invariant about unboundedly many cells unnecessary.
 
 use super::run::Mode;
-use super::sample::{Content, Member, Place};
+use super::sample::{Content, Member, Place, Question};
 use super::site::Site;
 use super::syntax::{Area, Point, Write, one_of, store, unshared_points, without};
 use crate::budget::Exhausted;
@@ -56,6 +56,9 @@ impl Site<'_, '_> {
             let new = self.grow(old.clone(), map)?;
             has_grown |= new.regions.iter().any(|area| !old.regions.contains(area));
             has_grown |= new.cells.iter().any(|point| !old.cells.contains(point));
+            if (&new.regions, &new.cells) != (&old.regions, &old.cells) {
+                self.lore.samples.iter_mut().for_each(|sample| sample.answers.clear());
+            }
             self.lore.footprints.insert(map, new);
         }
         Ok(has_grown)
@@ -139,7 +142,11 @@ impl Site<'_, '_> {
                 && (sample == 0 || known.len() < MOST_CELLS)
                 && footprint.regions.iter().any(|area| area.may_hold(&mut self.executor.terms, &point))
             {
-                footprint.differing.extend(self.dissenter(sample, map, &point, &known)?.map(|member| (member, point)));
+                for member in self.present(sample).into_iter().skip(1) {
+                    if self.differs(sample, member, map, &point, &known)? {
+                        footprint.differing.insert((member, point.clone()));
+                    }
+                }
             }
         }
         cells.extend(footprint.differing.iter().map(|(_, point)| point.clone()));
@@ -159,27 +166,25 @@ impl Site<'_, '_> {
         self.proves(sample, same)
     }
 
-    /// A scapegoat that may differ from the primary at a point, even if that is none of the `known` ones.
-    fn dissenter(
+    /// Whether a scapegoat may differ from the primary at a point, even if that is none of the `known` ones.
+    fn differs(
         &mut self,
         sample: usize,
+        member: Member,
         map: Symbol,
         point: &[TermId],
         known: &[Point],
-    ) -> Result<Option<Member>, Exhausted> {
+    ) -> Result<bool, Exhausted> {
         let place = Place::Cell(map, point.to_vec());
-        let is_known = one_of(&mut self.executor.terms, known);
-        let is_known = self.executor.terms.instantiate(is_known, point);
-        for member in self.present(sample).into_iter().skip(1) {
-            let (own, primary) =
-                (self.value(sample, &(member, place.clone()))?, self.value(sample, &(0, place.clone()))?);
-            let same = self.executor.terms.equal(own, primary);
-            let harmless = self.executor.terms.any(&[same, is_known]);
-            if !self.proves(sample, harmless)? {
-                return Ok(Some(member));
-            }
+        let (own, primary) = (self.value(sample, &(member, place.clone()))?, self.value(sample, &(0, place))?);
+        if own == primary {
+            return Ok(false);
         }
-        Ok(None)
+        let terms = &mut self.executor.terms;
+        let is_known = one_of(terms, known);
+        let cases = [terms.equal(own, primary), terms.instantiate(is_known, point)];
+        let harmless = terms.any(&cases);
+        Ok(!self.proves(sample, harmless)?)
     }
 
     /// A trace's map in a herd, from the values of the regions and the cells.
@@ -215,11 +220,11 @@ impl Site<'_, '_> {
         Ok(layers.into_iter().rfold(rest, |rest, (condition, value)| self.executor.terms.ite(condition, value, rest)))
     }
 
-    /// Whether a lap has written different links, in the primary and a scapegoat, to one cell that the herds do not list.
-    pub fn has_new_difference(&mut self, sample: usize) -> Result<bool, Exhausted> {
-        let map = memory::POINTER_OBJECT;
+    /// The scapegoats that have written another link than the primary to a cell that the herds do not list.
+    pub fn newly_differing(&mut self, sample: usize) -> Result<Vec<Member>, Exhausted> {
+        let (map, mut found) = (memory::POINTER_OBJECT, Vec::new());
         if !self.lore.maps.contains(&map) {
-            return Ok(false);
+            return Ok(found);
         }
         let cells = self.lore.footprints.get(&map).map(|footprint| footprint.cells.clone()).unwrap_or_default();
         for member in self.present(sample).into_iter().skip(1) {
@@ -228,13 +233,14 @@ impl Site<'_, '_> {
                 if let Some(point) = write.area.point()
                     && self.executor.terms.as_constant(point[0]).is_none()
                     && other.iter().any(|rival| rival.area == write.area)
-                    && self.dissenter(sample, map, &point, &cells)?.is_some()
+                    && self.differs(sample, member, map, &point, &cells)?
                 {
-                    return Ok(true);
+                    found.push(member);
+                    break;
                 }
             }
         }
-        Ok(false)
+        Ok(found)
     }
 
     /// Forgets the scapegoats whose links or live objects have come to differ from the primary's in more than a few cells.
@@ -254,6 +260,10 @@ impl Site<'_, '_> {
 
     /// Whether a scapegoat's map equals the primary's in the regions, apart from the cells.
     pub fn shares_regions(&mut self, sample: usize, member: Member, map: Symbol) -> Result<bool, Exhausted> {
+        self.remember(sample, Question::SharesRegions(member, map), |site| site.compare_regions(sample, member, map))
+    }
+
+    fn compare_regions(&mut self, sample: usize, member: Member, map: Symbol) -> Result<bool, Exhausted> {
         let footprint = self.lore.footprints[&map].clone();
         let [own, other] = [0, member].map(|side| self.lore.samples[sample].map(side, map));
         let looks_shared = if sample == 0 {

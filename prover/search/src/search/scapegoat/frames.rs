@@ -3,17 +3,19 @@
 //! Each fact says that a cell is as it was on entry, or else has some *excuse*: a formula on its address and its new
 //! value. An excuse is tested on the writes alone, so that no query has a quantified goal.
 
-use super::sample::{Content, Place, Slot};
+use super::sample::{Content, Place, Question};
+use super::shape::Slots;
 use super::site::Site;
-use super::syntax::{Area, Point, Write, strongest, without, writes};
+use super::syntax::{Area, Point, Write, strongest, without, written_points};
 use crate::budget::Exhausted;
 use crate::symbolic::subterms;
-use goatherd_format::{Node, Symbol, TermId};
+use goatherd_format::{Node, Substitution, Symbol, TermId};
 use goatherd_frontend::memory;
 use std::collections::BTreeSet;
 
 const MOST_KEPT_CELLS: usize = 10;
-const MOST_WRITTEN_VALUES: usize = 2;
+const MOST_WRITTEN_VALUES: usize = 3;
+const MOST_RETURN_ADDRESSES: i128 = 4;
 
 #[derive(Default)]
 pub struct Frames {
@@ -22,7 +24,7 @@ pub struct Frames {
     /// The facts about the primary's maps, which hold in all herds.
     pub common: Vec<TermId>,
     /// What holds of each frame that the loop pushes on the stack of recursive calls.
-    pub on_stack: Vec<TermId>,
+    pub on_stack: Vec<(Symbol, TermId)>,
 }
 
 impl Site<'_, '_> {
@@ -67,7 +69,7 @@ impl Site<'_, '_> {
             if !excuses.is_empty() {
                 let excused = terms.all(&excuses);
                 if self.outline.stack.maps.contains(&map) {
-                    frames.on_stack.push(terms.any(&[is_cell, excused]));
+                    frames.on_stack.push((map, terms.any(&[is_cell, excused])));
                     continue;
                 }
                 let (fact, at) = (terms.any(&[exempt, excused]), region.any_point(terms));
@@ -148,44 +150,80 @@ impl Site<'_, '_> {
         }
     }
 
-    /// Guesses about the frames that the loop has pushed, and that the depth stays above those that are told apart.
-    pub fn guess_stack(
-        &mut self,
-        frames: &Frames,
-        slot: &Slot,
-        depth: TermId,
-        guesses: &mut Vec<TermId>,
-    ) -> Result<(), Exhausted> {
-        let first = self.value(0, slot)?;
-        let terms = &mut self.executor.terms;
+    /// The formula that a level of the stack was pushed by the loop, if the program has a stack.
+    fn is_pushed(&mut self, slots: &Slots) -> Result<Option<TermId>, Exhausted> {
+        let slot = self.outline.stack.depth.map(|depth| (0, Place::Variable(depth)));
+        let Some((slot, &depth)) = slot.as_ref().and_then(|slot| slots.terms.get_key_value(slot)) else {
+            return Ok(None);
+        };
+        let (first, terms) = (self.value(0, slot)?, &mut self.executor.terms);
         let level = terms.argument(0);
-        let (is_older, is_unused) = (terms.less(level, first), terms.less_equal(depth, level));
-        guesses.extend(frames.on_stack.iter().map(|&holds| terms.any(&[is_older, is_unused, holds])));
+        let bounds = [terms.less_equal(first, level), terms.less(level, depth)];
+        Ok(Some(terms.all(&bounds)))
+    }
+
+    /// Guesses about the frames that the loop has pushed, and that the depth stays above those that are told apart.
+    pub fn guess_stack(&mut self, slots: &Slots, frames: &Frames, guesses: &mut Vec<TermId>) -> Result<(), Exhausted> {
+        let (Some(is_pushed), Some(depth)) = (self.is_pushed(slots)?, self.outline.stack.depth) else { return Ok(()) };
+        let terms = &mut self.executor.terms;
+        guesses.extend(frames.on_stack.iter().map(|&(_, holds)| terms.implies(is_pushed, holds)));
         for least in 0..=self.tactic.peel() as i128 + 2 {
-            let too_low = terms.at_most(depth, least - 1);
+            let too_low = terms.at_most(slots.terms[&(0, Place::Variable(depth))], least - 1);
             guesses.push(terms.not(too_low));
         }
         Ok(())
     }
 
-    /// Whether each write has the excuse, or needs none because it is to one of the cells.
-    fn always_excused(&mut self, map: Symbol, written: &[(usize, Write)], excuse: TermId) -> Result<bool, Exhausted> {
-        let (symbol, is_cell) = (self.symbol(&(0, Place::Regions(map))), self.is_cell(map));
-        for (sample, write) in written {
+    /// Where the facts say that all pushed frames hold one number, as offsets do, maps that say so by their syntax.
+    pub fn constant_frames(
+        &mut self,
+        slots: &Slots,
+        frames: &Frames,
+        facts: &[TermId],
+    ) -> Result<Substitution, Exhausted> {
+        let mut constants = Substitution::new();
+        let Some(is_pushed) = self.is_pushed(slots)? else { return Ok(constants) };
+        for &(map, holds) in &frames.on_stack {
+            let slot = (0, Place::Regions(map));
+            let (symbol, unknown, is_cell) = (self.symbol(&slot), self.parameter(&slot), self.is_cell(map));
             let terms = &mut self.executor.terms;
-            // The address may read the map too, as it was before the lap, so it goes in last.
-            let (with_value, at) =
-                (terms.substitute(excuse, &mut &[(symbol, write.value)].into()), write.area.any_point(terms));
-            let (mut goal, is_cell) = (terms.instantiate(with_value, &at), terms.instantiate(is_cell, &at));
-            let is_no_cell = terms.not(is_cell);
-            if !self.proves(*sample, is_no_cell)? {
-                goal = self.executor.terms.any(&[goal, is_cell]);
+            let value =
+                (0..MOST_RETURN_ADDRESSES).map(|value| terms.constant(value)).collect::<Vec<_>>().into_iter().find(
+                    |&value| {
+                        let same = terms.equal(unknown, value);
+                        terms.any(&[is_cell, same]) == holds
+                    },
+                );
+            if let Some(value) = value
+                && facts.contains(&terms.implies(is_pushed, holds))
+            {
+                constants.insert(symbol, terms.ite(is_pushed, value, unknown));
             }
-            if !self.proves(*sample, goal)? {
+        }
+        Ok(constants)
+    }
+
+    fn always_excused(&mut self, map: Symbol, written: &[(usize, Write)], excuse: TermId) -> Result<bool, Exhausted> {
+        for (sample, write) in written {
+            let question = Question::Excuses(map, excuse, write.clone());
+            if !self.remember(*sample, question, |site| site.is_excused(map, *sample, write, excuse))? {
                 return Ok(false);
             }
         }
         Ok(true)
+    }
+
+    /// Whether a write has the excuse, or needs none because it is to one of the cells.
+    fn is_excused(&mut self, map: Symbol, sample: usize, write: &Write, excuse: TermId) -> Result<bool, Exhausted> {
+        let (symbol, is_cell) = (self.symbol(&(0, Place::Regions(map))), self.is_cell(map));
+        let terms = &mut self.executor.terms;
+        // The address may read the map too, as it was before the lap, so it goes in last.
+        let (with_value, at) =
+            (terms.substitute(excuse, &mut &[(symbol, write.value)].into()), write.area.any_point(terms));
+        let (goal, is_cell) = (terms.instantiate(with_value, &at), terms.instantiate(is_cell, &at));
+        let (is_no_cell, either) = (terms.not(is_cell), terms.any(&[goal, is_cell]));
+        let goal = if self.proves(sample, is_no_cell)? { goal } else { either };
+        self.proves(sample, goal)
     }
 
     fn excuses(&mut self, map: Symbol, region: &Area, landmarks: &[TermId], written: &[(usize, Write)]) -> Vec<TermId> {
@@ -221,7 +259,11 @@ impl Site<'_, '_> {
             excuses.extend([is_later, is_earlier, terms.any(&[is_null, is_later]), terms.any(&[is_fixed, is_earlier])]);
         }
         if Place::Cell(map, Vec::new()).content(self.map) == Content::Object {
-            excuses.extend([terms.at_most(now, 0), terms.less_equal(TermId::ZERO, now)]);
+            excuses.extend([
+                terms.at_most(now, 0),
+                terms.less_equal(TermId::ZERO, now),
+                terms.differ(now, TermId::ZERO),
+            ]);
             for &landmark in landmarks {
                 excuses.extend([terms.less(landmark, now), terms.differ(landmark, now)]);
             }
@@ -233,8 +275,7 @@ impl Site<'_, '_> {
     fn cells_accessed_before(&mut self, map: Symbol) -> Vec<Point> {
         let (before, arity) = (self.entry_map(0, map), self.arity(map));
         let (terms, entry) = (&mut self.executor.terms, &self.lore.entry);
-        let mut points: Vec<Point> =
-            writes(terms, before, &[], arity).iter().filter_map(|it| it.area.point()).collect();
+        let mut points = written_points(terms, before, arity);
         let applied = |term: TermId| match terms.node(term) {
             Node::Apply(symbol, point) if point.len() == 2 => Some((*symbol, point.clone(), terms.arity(term) > 0)),
             _ => None,

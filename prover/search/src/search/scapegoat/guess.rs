@@ -61,9 +61,7 @@ impl Site<'_, '_> {
             {
                 self.guess_frontier(term, &mut guesses);
             }
-            if self.outline.stack.depth.is_some_and(|depth| *slot == (0, Place::Variable(depth))) {
-                self.guess_stack(frames, slot, term, &mut guesses)?;
-            }
+
             match (is_free, content) {
                 (false, _) => {}
                 (true, Content::Object) => self.guess_object(slots, slot, &frames.landmarks, &mut guesses)?,
@@ -74,6 +72,7 @@ impl Site<'_, '_> {
             self.guess_from_path(sample, group[0] > 0, slots, &mut guesses)?;
         }
         self.guess_bounds(slots, &mut guesses);
+        self.guess_stack(slots, frames, &mut guesses)?;
         self.guess_links(group, slots, primary, &mut guesses)?;
         let mut seen: FxHashSet<TermId> = self.lore.entry.path.facts.iter().copied().collect();
         guesses.retain(|&guess| guess != TermId::TRUE && seen.insert(guess));

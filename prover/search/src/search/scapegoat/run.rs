@@ -35,11 +35,18 @@ pub enum Mode {
     /// The first laps, which the primary runs alone.
     Peeling,
     /// The lags are chosen, and the loop is about to be widened, for the second time or later.
-    Settling(usize),
+    Settling(Restarts),
     /// A lap from a herd.
     Widened,
     /// The loop is known to end by this lap.
     Finishing(usize),
+}
+
+/// How often a loop has been widened afresh on a path, and why.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Restarts {
+    pub for_phases: usize,
+    pub for_links: usize,
 }
 
 #[derive(Clone)]

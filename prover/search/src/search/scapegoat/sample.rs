@@ -75,6 +75,15 @@ pub struct Seen {
     pub aligned: Rc<State>,
 }
 
+/// What is asked of a sample again in every round.
+#[derive(PartialEq, Eq, Hash)]
+pub enum Question {
+    /// A formula over the parameters.
+    Holds(TermId),
+    Excuses(Symbol, TermId, Write),
+    SharesRegions(Member, Symbol),
+}
+
 pub struct Sample {
     pub facts: Vec<TermId>,
     /// Where the facts of its own lap start.
@@ -87,6 +96,8 @@ pub struct Sample {
     values: BTreeMap<Slot, TermId>,
     writes: BTreeMap<(Member, Symbol), Rc<[Write]>>,
     verdicts: FxHashMap<TermId, bool>,
+    /// Valid until the footprints change.
+    pub answers: FxHashMap<Question, bool>,
 }
 
 impl Sample {
@@ -108,8 +119,18 @@ impl Sample {
                 renamed.extend(solve(terms, term, value, |terms, atom| !horizon.is_stable(terms, atom)));
             }
         }
-        let (values, writes, verdicts) = Default::default();
-        Sample { facts: run.path.facts.clone(), first_own_fact, members, lap, renamed, values, writes, verdicts }
+        let (values, writes, verdicts, answers) = Default::default();
+        Sample {
+            facts: run.path.facts.clone(),
+            first_own_fact,
+            members,
+            lap,
+            renamed,
+            values,
+            writes,
+            verdicts,
+            answers,
+        }
     }
 
     /// The member must be present.

@@ -4,11 +4,11 @@
 //! Definitions go into the traces rather than the facts, so that most of a scapegoat's branches are decided by syntax.
 
 use super::frames::Frames;
-use super::sample::{Content, Member, Place, Slot};
+use super::sample::{Content, Member, Place, Question, Slot};
 use super::site::Site;
 use super::syntax::strongest;
 use crate::budget::Exhausted;
-use crate::symbolic::State;
+use crate::symbolic::{State, symbols_of};
 use goatherd_format::{Substitution, TermId};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -41,28 +41,34 @@ impl Site<'_, '_> {
         }
         let mut slots = Slots::default();
         self.fill(group, &mut slots, LAP)?;
-        let mut traces = Vec::new();
+        let mut aligned = Vec::new();
         for member in self.present(group[0]) {
             for place in self.places().into_iter().chain([Place::Size]) {
                 self.fill(group, &mut slots, (member, place))?;
             }
-            let aligned = Rc::new(self.assemble(group, &mut slots, member)?);
-            traces.push((
-                member,
-                self.outline.stack.shift(&mut self.executor.terms, &aligned, self.lore.shallowness[member]),
-            ));
+            aligned.push((member, self.assemble(group, &mut slots, member)?));
         }
-        let mut facts = self.guesses(group, &slots, &traces[0].1, frames)?;
+        let mut facts = self.guesses(group, &slots, &aligned[0].1, frames)?;
         for &sample in group {
-            let values = self.instance(sample, &slots.free)?;
             let mut kept = Vec::new();
             for fact in facts {
-                let goal = self.executor.terms.substitute(fact, &mut &values);
-                if self.proves(sample, goal)? {
-                    kept.push(fact);
-                }
+                kept.extend(self.holds(sample, &slots.free, fact)?.then_some(fact));
             }
             facts = kept;
+        }
+        let constants = self.constant_frames(&slots, frames, &facts)?;
+        let mut traces = Vec::new();
+        for (member, mut state) in aligned {
+            for map in &self.outline.stack.maps {
+                state
+                    .values
+                    .entry(*map)
+                    .and_modify(|saved| *saved = self.executor.terms.substitute(*saved, &mut &constants));
+            }
+            traces.push((
+                member,
+                self.outline.stack.shift(&mut self.executor.terms, &Rc::new(state), self.lore.shallowness[member]),
+            ));
         }
         let facts = [&frames.common[..], &strongest(&self.executor.terms, facts)].concat();
         Ok(Shape { traces, facts, lap: slots.terms[&LAP], free: slots.free })
@@ -78,6 +84,18 @@ impl Site<'_, '_> {
         let values = traces.iter().flat_map(|(_, state)| state.values.values().chain(&state.size));
         let is_exact = values.chain(&facts).chain([&lap]).all(|&term| self.is_stable(term));
         Ok(is_exact.then_some(Shape { traces, facts, lap, free: Vec::new() }))
+    }
+
+    /// Whether a formula over the parameters of these slots holds in a sample.
+    fn holds(&mut self, sample: usize, free: &[Slot], formula: TermId) -> Result<bool, Exhausted> {
+        self.remember(sample, Question::Holds(formula), |site| {
+            let mentioned = symbols_of(&site.executor.terms, &[formula]);
+            let needed: Vec<Slot> =
+                free.iter().filter(|slot| mentioned.contains(&site.symbol(slot))).cloned().collect();
+            let values = site.instance(sample, &needed)?;
+            let goal = site.executor.terms.substitute(formula, &mut &values);
+            site.proves(sample, goal)
+        })
     }
 
     /// The values that the parameters have in a sample.
@@ -140,12 +158,11 @@ impl Site<'_, '_> {
             candidates.extend(self.progression(group, slots, slot)?);
         }
         candidates.extend(self.copy_of_other(group, slots, slot)?);
+        let (own, known) = (self.parameter(slot), [&slots.free[..], std::slice::from_ref(slot)].concat());
         'candidates: for candidate in candidates {
+            let same = self.executor.terms.equal(own, candidate);
             for &sample in group {
-                let (values, value) = (self.instance(sample, &slots.free)?, self.value(sample, slot)?);
-                let instance = self.executor.terms.substitute(candidate, &mut &values);
-                let same = self.executor.terms.equal(value, instance);
-                if !self.proves(sample, same)? {
+                if !self.holds(sample, &known, same)? {
                     continue 'candidates;
                 }
             }

@@ -3,8 +3,8 @@
 use super::Tactic;
 use super::footprint::Footprint;
 use super::outline::Outline;
-use super::run::{Goat, Mode, Run};
-use super::sample::{Content, Member, Place, Sample, Seen, Slot};
+use super::run::{Goat, Mode, Restarts, Run};
+use super::sample::{Content, Member, Place, Question, Sample, Seen, Slot};
 use super::syntax::{Horizon, residue};
 use crate::budget::Exhausted;
 use crate::symbolic::{Executor, State};
@@ -15,6 +15,7 @@ use std::rc::Rc;
 
 /// A difference that takes more constant values than this is drifting, and tells no phases apart.
 const MOST_DIFFERENCES: usize = 3;
+const WORK_PER_QUESTION: u64 = 60;
 
 pub struct Site<'s, 'p> {
     pub executor: &'s mut Executor<'p>,
@@ -91,16 +92,15 @@ impl Lore {
         lore
     }
 
-    /// How often the loop has been widened afresh on the way here.
-    pub fn starts(&self) -> usize {
+    pub fn restarts(&self) -> Restarts {
         match self.entry.at_head().map(|visit| visit.mode) {
-            Some(Mode::Settling(starts)) => starts,
-            _ => 0,
+            Some(Mode::Settling(restarts)) => restarts,
+            _ => Restarts::default(),
         }
     }
 
     /// Turns the run of a sample into one that is about to widen the loop afresh.
-    pub fn restart(&self, mut run: Run, sample: usize) -> Run {
+    pub fn restart(&self, mut run: Run, sample: usize, restarts: Restarts) -> Run {
         let members = self.runners.iter().chain(&self.bystanders);
         let goat = |&member: &Member| {
             let Seen { trace, state, .. } = self.samples[sample].members[member].clone()?;
@@ -108,7 +108,7 @@ impl Lore {
         };
         run.goats = members.filter_map(goat).collect();
         run.visits.clone_from(&self.entry.visits);
-        run.set_mode(Mode::Settling(self.starts() + 1));
+        run.set_mode(Mode::Settling(restarts));
         run
     }
 
@@ -169,6 +169,21 @@ impl Site<'_, '_> {
 
     pub fn proves(&mut self, sample: usize, goal: TermId) -> Result<bool, Exhausted> {
         self.lore.samples[sample].proves(self.executor, goal)
+    }
+
+    pub fn remember(
+        &mut self,
+        sample: usize,
+        question: Question,
+        find_out: impl FnOnce(&mut Self) -> Result<bool, Exhausted>,
+    ) -> Result<bool, Exhausted> {
+        if let Some(&answer) = self.lore.samples[sample].answers.get(&question) {
+            return Ok(answer);
+        }
+        self.executor.solver.budget().spend(WORK_PER_QUESTION);
+        let answer = find_out(self)?;
+        self.lore.samples[sample].answers.insert(question, answer);
+        Ok(answer)
     }
 
     /// The primary and the runners that a sample has.

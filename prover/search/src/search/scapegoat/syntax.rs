@@ -133,7 +133,7 @@ pub fn residue(terms: &mut Terms, term: TermId, modulus: i128) -> TermId {
 }
 
 /// Some cells of a map: for each argument its value, or `None` for any.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Area(pub Vec<Option<TermId>>);
 
 pub type Point = Vec<TermId>;
@@ -191,7 +191,7 @@ impl Area {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Write {
     pub area: Area,
     pub value: TermId,
@@ -213,6 +213,16 @@ pub fn writes(terms: &mut Terms, mut map: TermId, bases: &[TermId], arity: usize
         }
     }
     found
+}
+
+pub fn written_points(terms: &mut Terms, map: TermId, arity: usize) -> Vec<Point> {
+    let mut points: Vec<Point> = Vec::new();
+    for point in writes(terms, map, &[], arity).iter().filter_map(|write| write.area.point()) {
+        if !points.contains(&point) {
+            points.push(point);
+        }
+    }
+    points
 }
 
 /// The formula that a map's arguments are one of these points.
