@@ -5,7 +5,8 @@ use super::algebra::{cases, constant_changes, factor_of, inequalities, replace, 
 use super::choice::Choice;
 use super::explore::{Explored, Walk};
 use super::follow::Following;
-use super::record::{Record, keeping};
+use super::names::Names;
+use super::record::{Record, arriving_at};
 use super::shape::{Shape, Slot, Sort};
 use super::writes::writes_between;
 use crate::budget::Exhausted;
@@ -31,6 +32,12 @@ impl Lap {
         let walks = self.explored.backs.iter().chain(&self.explored.exits);
         let conditions = walks.flat_map(|walk| &walk.conditions[self.first_condition..]);
         conditions.chain(self.record.after.iter().flatten()).copied().collect()
+    }
+
+    /// The loop's first test, if it can be made at the head.
+    pub fn goes_on(&self, terms: &Terms, names: &Names, shape: &Shape) -> TermId {
+        let first = self.explored.backs.first().and_then(|back| back.conditions.get(self.first_condition)).copied();
+        first.filter(|&test| terms.arity(test) == 0 && shape.is_at_head(terms, names, test)).unwrap_or(TermId::TRUE)
     }
 
     /// The numbers that the lap gives to the objects it makes.
@@ -175,14 +182,22 @@ impl Search<'_, '_> {
         let terms = &mut self.executor.terms;
         let (null, unmoved) = (terms.equal(now, TermId::ZERO), terms.equal(now, slot.entry));
         let first_lap = terms.at_most(shape.laps, 0);
-        pool.add_all([terms.not(null)]);
-        let mut properties = nodes;
+        pool.add_all([terms.not(null), terms.any(&[null, unmoved])]);
+        let mut properties = nodes.clone();
+        for &range in &allocated {
+            properties.extend(nodes.iter().map(|&node| terms.any(&[node, range])));
+        }
         for (_, target) in lap.record.after[index].iter().flat_map(|&after| cases(terms, after)).collect::<Vec<_>>() {
             if target != TermId::ZERO && !shape.varies(terms, &self.names, target) {
                 properties.push(terms.equal(now, target));
             }
         }
         let [depth, first_depth] = [now, slot.entry].map(|object| terms.apply(memory::DEPTH, &[object]));
+        // This is what keeps a count of nodes from wrapping.
+        let deepest = terms.constant(memory::SPAN);
+        let bounded = within(terms, TermId::ZERO, depth, deepest);
+        let outside = terms.less_equal(TermId::ZERO, now);
+        pool.add_all([terms.any(&[outside, bounded])]);
         if terms.as_constant(slot.entry).is_none() {
             for step in [1, 2] {
                 let expected = terms.sum(0, &[(first_depth, 1), (shape.laps, step)]);
@@ -218,6 +233,11 @@ impl Search<'_, '_> {
         let terms = &mut self.executor.terms;
         for property in properties.into_iter().chain(allocated) {
             pool.add_all([terms.any(&[null, property]), terms.any(&[null, unmoved, property])]);
+        }
+        if self.strategy.rich {
+            for observed in self.reads_through(shape, slot, lap) {
+                self.add_monotone(pool, shape, observed);
+            }
         }
     }
 
@@ -293,11 +313,20 @@ impl Search<'_, '_> {
         // A slot that moves in step until it comes to rest, and then stays.
         if let Some(&step) = steps.iter().find(|&&step| step != 0) {
             let line = terms.sum(0, &[(slot.entry, 1), (shape.laps, step)]);
-            let cases = [terms.equal(now, line), keeping(terms, &lap.choice, now, &lap.record.after[index]).1];
+            let cases = [terms.equal(now, line), arriving_at(terms, &lap.choice, now, &lap.record.after[index]).1];
             let invariant = terms.any(&cases);
             let is_about_slot = replace(terms, cases[1], slot.history().unwrap_or(shape.counter), TermId::ZERO);
             if !shape.varies(terms, &self.names, is_about_slot) {
                 pool.add_all([invariant]);
+            }
+        }
+        if steps.is_empty() {
+            // A slot that is loaded may still count, up to a final value that ends the loop.
+            let goes_on = lap.goes_on(terms, &self.names, shape);
+            for step in [slot.unit(), -slot.unit()] {
+                let line = terms.sum(0, &[(slot.entry, 1), (shape.laps, step)]);
+                let counts = terms.equal(now, line);
+                pool.add_all([terms.implies(goes_on, counts)]);
             }
         }
         if let Some(stride) = slot.stride {

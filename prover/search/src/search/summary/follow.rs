@@ -139,6 +139,7 @@ impl Search<'_, '_> {
                 [alignments.clone(), self.array_alignments(shape, lap, old), self.scan_alignments(shape, lap, old)]
                     .concat();
             self.add_accumulators(pool, shape, entry, old, &alignments)?;
+            self.add_counted_laps(pool, shape, lap, old, &alignments);
         }
         Ok(())
     }
@@ -299,6 +300,21 @@ impl Search<'_, '_> {
             }
         }
         found
+    }
+
+    /// A scanner may take one lap for each item that an earlier loop counted.
+    fn add_counted_laps(&mut self, pool: &mut Pool, shape: &Shape, lap: &Lap, old: &Summary, alignments: &[Alignment]) {
+        let terms = &mut self.executor.terms;
+        let goes_on = lap.goes_on(terms, &self.names, shape);
+        for alignment in alignments.iter().filter(|alignment| alignment.progress.is_some()) {
+            for track in old.tracks.iter().filter(|track| track.sort != Sort::Object) {
+                let position = alignment.position(terms, shape.laps);
+                let [now, first] = [position, alignment.start].map(|lap| terms.instantiate(track.value, &[lap]));
+                let (counted, premises) = (terms.subtract(now, first), [goes_on, alignment.guard(terms, shape.laps, old)]);
+                let (premise, same) = (terms.all(&premises), terms.equal(counted, shape.laps));
+                pool.add_all([terms.implies(premise, same)]);
+            }
+        }
     }
 
     /// While an inner loop skips a run of like cells, what an earlier loop had accumulated there often stands still.

@@ -8,7 +8,7 @@ use super::shape::{Shape, Sort};
 use super::tree::{Station, Tip};
 use crate::budget::Exhausted;
 use crate::search::Miss;
-use crate::symbolic::{Loop, subterms};
+use crate::symbolic::{Loop, subterms, symbols_of};
 use goatherd_format::{Node, Operator, TermId};
 use std::rc::Rc;
 
@@ -80,6 +80,9 @@ impl Search<'_, '_> {
         if self.strategy.unroll && self.is_short(&shape, &fixpoint)? {
             return self.run_out(entry, MAX_UNROLLED_LAPS, passage);
         }
+        if self.strategy.unroll && self.has_own_clock(&shape, &fixpoint) && self.try_run_out(&entry, passage)? {
+            return Ok(());
+        }
         let group = if self.strategy.group { self.period(&shape, &fixpoint) } else { 1 };
         let may_cut = self.strategy.phases && progress.phases + 1 < MAX_PHASES;
         let cut = if may_cut { self.cut(&shape, &fixpoint, &entry)? } else { None };
@@ -122,6 +125,29 @@ impl Search<'_, '_> {
 
     fn run_out(&mut self, entry: Walk, laps: usize, passage: &mut Passage<'_>) -> Result<(), Miss> {
         if self.run_laps(vec![entry], laps, passage)?.is_empty() { Ok(()) } else { Err(Miss::Stuck(None)) }
+    }
+
+    /// Whether some slot goes through constants that no input affects, as a shifted mask does.
+    fn has_own_clock(&self, shape: &Shape, fixpoint: &Fixpoint) -> bool {
+        let terms = &self.executor.terms;
+        shape.free_slots().any(|(index, slot)| {
+            let after = &fixpoint.lap.record.after[index];
+            let inputs = symbols_of(terms, after);
+            terms.as_constant(slot.entry).is_some()
+                && after.iter().all(|&value| value == after[0])
+                && inputs.iter().all(|&symbol| symbol == shape.counter || Some(symbol) == slot.history())
+        })
+    }
+
+    /// Unrolls the loop if it turns out to end, and otherwise leaves no trace.
+    fn try_run_out(&mut self, entry: &Walk, passage: &mut Passage<'_>) -> Result<bool, Miss> {
+        let mut trial = Passage { scope: passage.scope, exits: Vec::new(), obligations: &mut Vec::new() };
+        let ends = self.run_laps(vec![entry.clone()], MAX_UNROLLED_LAPS, &mut trial)?.is_empty();
+        if ends {
+            passage.exits.append(&mut trial.exits);
+            passage.obligations.append(trial.obligations);
+        }
+        Ok(ends)
     }
 
     fn is_short(&mut self, shape: &Shape, fixpoint: &Fixpoint) -> Result<bool, Exhausted> {

@@ -8,7 +8,7 @@ use super::names::{Meaning, Place};
 use super::shape::{Form, Shape, Slot};
 use super::writes::Write;
 use crate::budget::Exhausted;
-use crate::symbolic::{State, subterms};
+use crate::symbolic::{State, subterms, symbols_of};
 use goatherd_format::{Node, Substitution, Symbol, TermId, Terms};
 use goatherd_frontend::memory;
 
@@ -30,10 +30,10 @@ fn extended(terms: &mut Terms, map: Symbol, arity: usize, lap: TermId, value: Te
     terms.ite(here, value, rest)
 }
 
-/// When a lap leaves a slot as it is `now`: on each path, and on whichever is taken.
-pub fn keeping(terms: &mut Terms, choice: &Choice, now: TermId, after: &[TermId]) -> (Vec<TermId>, TermId) {
+/// When a lap leaves a slot with the value `target`: on each path, and on whichever is taken.
+pub fn arriving_at(terms: &mut Terms, choice: &Choice, target: TermId, after: &[TermId]) -> (Vec<TermId>, TermId) {
     let on_path = |&value: &TermId| {
-        let guards: Vec<_> = cases(terms, value).into_iter().filter(|case| case.1 == now).map(|case| case.0).collect();
+        let guards: Vec<_> = cases(terms, value).into_iter().filter(|case| case.1 == target).map(|case| case.0).collect();
         terms.any(&guards)
     };
     let keeps: Vec<TermId> = after.iter().map(on_path).collect();
@@ -175,7 +175,7 @@ impl Search<'_, '_> {
         record.facts.push(self.in_every_lap(shape, same));
     }
 
-    /// A slot that only some laps assign has the value that the last of them gave it.
+    /// A slot that most laps leave alone, or count up, has the value that follows from the last lap that did otherwise.
     fn record_last_change(
         &mut self,
         shape: &mut Shape,
@@ -186,7 +186,13 @@ impl Search<'_, '_> {
     ) {
         let terms = &mut self.executor.terms;
         let now = shape.value(terms, slot);
-        let (keeps, kept) = keeping(terms, choice, now, after);
+        let values: Vec<TermId> = after.iter().flat_map(|&value| cases(terms, value)).map(|case| case.1).collect();
+        let changes: Vec<TermId> = values.iter().map(|&value| terms.subtract(value, now)).collect();
+        let steps: Vec<i128> = changes.iter().filter_map(|&change| terms.as_constant(change)).collect();
+        let is_reset = values.iter().any(|&value| !symbols_of(terms, &[value]).contains(&slot.history().unwrap_or(shape.counter)));
+        let step = steps.into_iter().min_by_key(|step| step.abs()).filter(|_| is_reset).unwrap_or(0);
+        let usual = terms.offset(now, step);
+        let (keeps, kept) = arriving_at(terms, choice, usual, after);
         if kept == TermId::FALSE {
             return;
         }
@@ -197,7 +203,10 @@ impl Search<'_, '_> {
             step.insert(symbol, terms.ite(keep, last, shape.laps));
         }
         let since = terms.offset(last, 1);
-        let [given, later] = [since, lap].map(|lap| shape.value_at(terms, slot, lap));
+        let [given, later] = [since, lap].map(|lap| {
+            let then = shape.value_at(terms, slot, lap);
+            terms.sum(0, &[(then, 1), (shape.laps, step), (lap, -step)])
+        });
         let [kept_then, kept_later] = [last, lap].map(|lap| shape.in_lap(terms, &mut self.names, kept, lap));
         let (untouched, is_later) = (terms.at_most(last, -1), within(terms, since, lap, shape.laps));
         let still = [kept_later, terms.equal(later, now)];
