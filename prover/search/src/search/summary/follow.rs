@@ -310,7 +310,8 @@ impl Search<'_, '_> {
             for track in old.tracks.iter().filter(|track| track.sort != Sort::Object) {
                 let position = alignment.position(terms, shape.laps);
                 let [now, first] = [position, alignment.start].map(|lap| terms.instantiate(track.value, &[lap]));
-                let (counted, premises) = (terms.subtract(now, first), [goes_on, alignment.guard(terms, shape.laps, old)]);
+                let (counted, premises) =
+                    (terms.subtract(now, first), [goes_on, alignment.guard(terms, shape.laps, old)]);
                 let (premise, same) = (terms.all(&premises), terms.equal(counted, shape.laps));
                 pool.add_all([terms.implies(premise, same)]);
             }

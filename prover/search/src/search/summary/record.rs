@@ -33,7 +33,8 @@ fn extended(terms: &mut Terms, map: Symbol, arity: usize, lap: TermId, value: Te
 /// When a lap leaves a slot with the value `target`: on each path, and on whichever is taken.
 pub fn arriving_at(terms: &mut Terms, choice: &Choice, target: TermId, after: &[TermId]) -> (Vec<TermId>, TermId) {
     let on_path = |&value: &TermId| {
-        let guards: Vec<_> = cases(terms, value).into_iter().filter(|case| case.1 == target).map(|case| case.0).collect();
+        let guards: Vec<_> =
+            cases(terms, value).into_iter().filter(|case| case.1 == target).map(|case| case.0).collect();
         terms.any(&guards)
     };
     let keeps: Vec<TermId> = after.iter().map(on_path).collect();
@@ -189,7 +190,8 @@ impl Search<'_, '_> {
         let values: Vec<TermId> = after.iter().flat_map(|&value| cases(terms, value)).map(|case| case.1).collect();
         let changes: Vec<TermId> = values.iter().map(|&value| terms.subtract(value, now)).collect();
         let steps: Vec<i128> = changes.iter().filter_map(|&change| terms.as_constant(change)).collect();
-        let is_reset = values.iter().any(|&value| !symbols_of(terms, &[value]).contains(&slot.history().unwrap_or(shape.counter)));
+        let is_reset =
+            values.iter().any(|&value| !symbols_of(terms, &[value]).contains(&slot.history().unwrap_or(shape.counter)));
         let step = steps.into_iter().min_by_key(|step| step.abs()).filter(|_| is_reset).unwrap_or(0);
         let usual = terms.offset(now, step);
         let (keeps, kept) = arriving_at(terms, choice, usual, after);
