@@ -87,11 +87,14 @@ impl Site<'_, '_> {
     }
 
     /// Frees the parts of an address that change from lap to lap. The first laps have known addresses, so an object
-    /// also counts as changing if it is reached from a moving pointer, and an offset unless it is a number.
+    /// also counts as changing if it is reached from a moving pointer or the stack, and an offset unless it is a number.
     fn generalise(&mut self, area: &Area) -> Area {
         let mut area = Area(area.0.iter().map(|part| part.filter(|&part| self.is_stable(part))).collect());
         let terms = &self.executor.terms;
-        area.0[0].take_if(|object| subterms(terms, &[*object]).iter().any(|part| self.lore.first_stops.contains(part)));
+        area.0[0].take_if(|object| {
+            let is_saved = |part: &TermId| matches!(terms.node(*part), Node::Apply(_, level) if level.len() == 1);
+            subterms(terms, &[*object]).iter().any(|part| self.lore.first_stops.contains(part) || is_saved(part))
+        });
         for offset in &mut area.0[1..] {
             offset.take_if(|offset| terms.as_constant(*offset).is_none());
         }
@@ -102,17 +105,23 @@ impl Site<'_, '_> {
         let members = self.present(0);
         footprint.changed.retain(|(member, _)| members.contains(member));
         footprint.differing.retain(|(member, _)| members.contains(member));
-        let mut suspects = BTreeSet::new();
+        let (mut suspects, earlier) = (BTreeSet::new(), footprint.changed.clone());
         for sample in 1..self.lore.samples.len() {
             for member in self.present(sample) {
                 for write in self.writes(sample, member, map)?.iter() {
                     suspects
                         .extend(write.area.point().filter(|point| self.is_field(point)).map(|point| (sample, point)));
-                    let area = if self.outline.stack.maps.contains(&map) {
-                        Area(vec![None])
-                    } else {
-                        self.generalise(&write.area)
-                    };
+                    let mut area = self.generalise(&write.area);
+                    // A field that is written in a new node in every lap has a cursor that the first lap did not show.
+                    let is_node =
+                        |area: &Area| area.0[0].is_some_and(|node| self.executor.terms.as_constant(node).is_none());
+                    let is_alike =
+                        |(who, other): &(Member, Area)| *who == member && is_node(other) && other.0[1..] == area.0[1..];
+                    let is_moving =
+                        is_node(&area) && !earlier.contains(&(member, area.clone())) && earlier.iter().any(is_alike);
+                    if is_moving || self.outline.stack.maps.contains(&map) {
+                        area.0[0] = None;
+                    }
                     let change = (member, area);
                     if !footprint.changed.contains(&change)
                         && !self.changes_nothing(sample, self.entry_map(member, map), write)?
@@ -125,7 +134,11 @@ impl Site<'_, '_> {
         let areas: BTreeSet<&Area> = footprint.changed.iter().map(|(_, area)| area).collect();
         // A field that is always written at the same address keeps its cell even in a region: it is as good as a variable.
         let hides = |wide: &Area, area: &Area| {
-            wide != area && wide.includes(area) && (area.point().is_none() || wide.0[0].is_some() || wide.0.len() == 1)
+            wide != area
+                && wide.includes(area)
+                && (area.point().is_none_or(|at| self.executor.terms.as_constant(at[0]).is_none())
+                    || wide.0[0].is_some()
+                    || wide.0.len() == 1)
         };
         let maximal = areas.iter().filter(|area| !areas.iter().any(|wide| hides(wide, area)));
         let (points, regions): (Vec<&Area>, Vec<&Area>) = maximal.partition(|area| area.point().is_some());

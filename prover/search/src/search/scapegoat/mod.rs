@@ -11,6 +11,7 @@ mod frames;
 mod guess;
 mod inputs;
 mod outline;
+mod roles;
 mod run;
 mod sample;
 mod shape;
@@ -51,6 +52,7 @@ struct Search<'e, 'p> {
 }
 
 pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Result<Plan, Miss> {
+    let map = &roles::with_pointer_roles(executor.program, map);
     let outline = Outline::of(executor.program, executor.flow, map, &mut executor.terms);
     let mut tree = Tree::default();
     let coverage = tree.open();
