@@ -177,6 +177,12 @@ impl Search<'_, '_> {
             let aim = self.executor.terms.add(value, anchor);
             self.share(&mut run, Draw { variable, aim, laps });
         }
+        if let Some(&visit) = run.visits.last()
+            && !self.outline.enclosing(run.primary.block).contains(&visit.head)
+            && visit.mode != Mode::Widened
+        {
+            self.vary_short_loop(&mut run, visit);
+        }
         run.enter(self.outline.enclosing(run.primary.block));
         run
     }

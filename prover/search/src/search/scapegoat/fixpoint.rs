@@ -110,19 +110,13 @@ impl<'p> Search<'_, 'p> {
     }
 
     /// If the first lap has only led to another phase, widening there is more exact: what the lap has found out and
-    /// drawn is then older than the loop. Makes the arrivals exits.
+    /// drawn is then older than the loop. Makes the arrival an exit.
     fn starts_afresh(&mut self, lore: &mut Lore, lap: &mut Lap) -> Result<bool, Miss> {
+        let restarts = Restarts { for_phases: lore.restarts().for_phases + 1, ..lore.restarts() };
         let mut site = self.site(lore);
         site.update_footprints()?;
-        let (entry, mut has_drawn) = (site.phase(0)?, false);
-        for &(ref run, sample) in &lap.arrivals {
-            if site.phase(sample)? == entry {
-                return Ok(false);
-            }
-            has_drawn |= !run.path.facts.iter().all(|&fact| site.is_stable(fact));
-        }
-        let restarts = Restarts { for_phases: lore.restarts().for_phases + 1, ..lore.restarts() };
-        if restarts.for_phases > MOST_RESTARTS.for_phases || (lap.arrivals.len() > 1 && !has_drawn) {
+        let [(_, sample)] = lap.arrivals[..] else { return Ok(false) };
+        if restarts.for_phases > MOST_RESTARTS.for_phases || site.phase(sample)? == site.phase(0)? {
             return Ok(false);
         }
         lap.exits.extend(lap.arrivals.drain(..).map(|(run, sample)| lore.restart(run, sample, restarts)));

@@ -2,7 +2,7 @@
 
 use super::Search;
 use super::outline::Descent;
-use super::run::{Draw, Goat, Mode, Run};
+use super::run::{Draw, Goat, Mode, Run, Visit};
 use super::syntax::{choices, equations, unshared_points};
 use crate::budget::Exhausted;
 use crate::proof::{Derivation, End};
@@ -129,6 +129,10 @@ impl Search<'_, '_> {
                 let mut idler = run.fork(index);
                 idler.paces[level].sat_out += 1;
                 idler.is_twin = false;
+                // A sibling that copies this lap's allocations has the primary's pointers whether or not it is in step.
+                if idler.draws.iter().any(in_lap) {
+                    idler.family = idler.trace;
+                }
                 idler.draws.retain(|draw| !in_lap(draw));
                 run.goats.push(idler);
             }
@@ -330,6 +334,22 @@ impl Search<'_, '_> {
             let mut variant = run.fork(index);
             variant.draws.iter_mut().filter(|own| own.aim == draw.aim).for_each(|own| own.aim = lowered);
             run.goats.push(Goat { is_twin: false, ..variant });
+        }
+    }
+
+    /// Once a loop has ended without a herd, forks each scapegoat into ones that skip the values drawn in one lap.
+    pub fn vary_short_loop(&mut self, run: &mut Run, visit: Visit) {
+        for index in 0..run.goats.len() {
+            for lap in 1..visit.laps {
+                let in_lap = |draw: &Draw| draw.laps.contains(&(visit.head, lap));
+                if run.goats.len() < MOST_GOATS
+                    && run.goats[index].draws.iter().any(|it| in_lap(it) && self.is_input(it))
+                {
+                    let mut variant = run.fork(index);
+                    variant.draws.retain(|draw| !in_lap(draw));
+                    run.goats.push(Goat { is_twin: false, ..variant });
+                }
+            }
         }
     }
 

@@ -7,10 +7,10 @@
 use super::run::Mode;
 use super::sample::{Content, Member, Place, Question};
 use super::site::Site;
-use super::syntax::{Area, Point, Write, one_of, store, unshared_points, without};
+use super::syntax::{Area, Point, Write, one_of, store, unshared_points, without, writes};
 use crate::budget::Exhausted;
 use crate::symbolic::subterms;
-use goatherd_format::{Node, Symbol, TermId};
+use goatherd_format::{Node, Symbol, TermId, Terms};
 use goatherd_frontend::memory;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -22,6 +22,8 @@ pub struct Footprint {
     pub regions: Vec<Area>,
     /// Those that are written outside the regions, and those in which the traces differ.
     pub cells: Vec<Point>,
+    /// Objects that are left out of the regions, since they were filled differently as a whole.
+    pub spared: Vec<TermId>,
     /// What each member has been seen to change, and where it has differed from the primary. This outlasts the samples.
     changed: BTreeSet<(Member, Area)>,
     differing: BTreeSet<(Member, Point)>,
@@ -29,6 +31,17 @@ pub struct Footprint {
 impl Footprint {
     pub fn areas(&self) -> Vec<Area> {
         self.regions.iter().cloned().chain(self.cell_areas()).collect()
+    }
+
+    /// For each region, a formula on the map's arguments.
+    fn conditions(&self, terms: &mut Terms) -> Vec<TermId> {
+        let object = terms.argument(0);
+        let others: Vec<TermId> = self.spared.iter().map(|&spared| terms.differ(object, spared)).collect();
+        let condition = |area: &Area| {
+            let inside = area.condition(terms);
+            terms.all(&[&others[..], &[inside]].concat())
+        };
+        self.regions.iter().map(condition).collect()
     }
 
     pub fn cell_areas(&self) -> Vec<Area> {
@@ -56,7 +69,7 @@ impl Site<'_, '_> {
             let new = self.grow(old.clone(), map)?;
             has_grown |= new.regions.iter().any(|area| !old.regions.contains(area));
             has_grown |= new.cells.iter().any(|point| !old.cells.contains(point));
-            if (&new.regions, &new.cells) != (&old.regions, &old.cells) {
+            if (&new.regions, &new.cells, &new.spared) != (&old.regions, &old.cells, &old.spared) {
                 self.lore.samples.iter_mut().for_each(|sample| sample.answers.clear());
             }
             self.lore.footprints.insert(map, new);
@@ -164,7 +177,36 @@ impl Site<'_, '_> {
         }
         cells.extend(footprint.differing.iter().map(|(_, point)| point.clone()));
         footprint.cells = cells.into_iter().collect();
+        footprint.spared = self.spared_objects(map, &footprint)?;
         Ok(footprint)
+    }
+
+    /// The variables in memory that were initialised differently, and that the loop writes at most in listed cells.
+    fn spared_objects(&mut self, map: Symbol, footprint: &Footprint) -> Result<Vec<TermId>, Exhausted> {
+        let mut objects = BTreeSet::new();
+        if footprint.regions.iter().any(|region| region.0.len() > 1 && region.0[0].is_none()) {
+            let own = writes(&mut self.executor.terms, self.lore.samples[0].map(0, map), &[], 2);
+            for &member in &self.lore.runners {
+                let other = writes(&mut self.executor.terms, self.lore.samples[0].map(member, map), &[], 2);
+                let unshared = own.iter().filter(|write| !other.contains(write) && write.area.0[1].is_none());
+                objects.extend(unshared.filter_map(|write| write.area.0[0]));
+            }
+        }
+        let mut spared = Vec::new();
+        'objects: for object in objects {
+            for sample in 1..self.lore.samples.len() {
+                for write in self.writes(sample, 0, map)?.iter() {
+                    let Some(target) = write.area.0[0] else { continue };
+                    let is_elsewhere = self.executor.terms.differ(target, object);
+                    let is_cell = write.area.point().is_some_and(|point| footprint.cells.contains(&point));
+                    if !is_cell && !self.proves(sample, is_elsewhere)? {
+                        continue 'objects;
+                    }
+                }
+            }
+            spared.push(object);
+        }
+        Ok(spared)
     }
 
     /// Only fields of known nodes may come to differ in a lap. A scapegoat that writes other array cells is out of step.
@@ -205,12 +247,11 @@ impl Site<'_, '_> {
         let mut result = self.entry_map(member, map);
         let (arity, footprint, terms) = (self.arity(map), &self.lore.footprints[&map], &mut self.executor.terms);
         // What is overlaid can go, unless the herd of an enclosing loop must still find its own map in it.
-        if self.lore.entry.visits.iter().all(|visit| visit.mode != Mode::Widened) {
+        if footprint.spared.is_empty() && self.lore.entry.visits.iter().all(|visit| visit.mode != Mode::Widened) {
             result = without(terms, result, &footprint.areas(), arity);
             self.lore.underlays.insert((member, map, result));
         }
-        for area in &footprint.regions {
-            let condition = area.condition(terms);
+        for condition in footprint.conditions(terms) {
             result = terms.ite(condition, regions, result);
         }
         footprint.cells.iter().zip(cells).fold(result, |rest, (point, &value)| store(terms, rest, point, value))
@@ -297,7 +338,7 @@ impl Site<'_, '_> {
             return Ok(true);
         }
         let (is_cell, terms) = (self.is_cell(map), &mut self.executor.terms);
-        let regions: Vec<TermId> = footprint.regions.iter().map(|area| area.condition(terms)).collect();
+        let regions = footprint.conditions(terms);
         let in_region = terms.any(&regions);
         let cases = [terms.not(in_region), is_cell, terms.equal(own, other)];
         let goal = terms.any(&cases);

@@ -29,6 +29,7 @@ impl Site<'_, '_> {
             }
         }
         objects.extend(self.lore.footprints.values().flat_map(|footprint| &footprint.cells).map(|point| point[0]));
+        objects.extend(self.lore.footprints.values().flat_map(|footprint| &footprint.spared));
         let mut seen = BTreeSet::new();
         objects.retain(|&object| seen.insert(object));
         objects.truncate(MOST_LANDMARKS);

@@ -172,7 +172,9 @@ impl Search<'_, '_> {
                         self.map.arrays.iter().find(|it| Some(it.parameter) == parameter && it.offset == leaf.offset);
                     let object = fixed.map_or(value, |array| self.executor.terms.constant(array.object));
                     let array = Array { object, start: parts[1].clone(), count: count[0].clone(), item };
-                    if self.is_large(run, survey, &array.count)? {
+                    let (least, most) = (self.tactic().width, self.tactic().peel());
+                    if self.has_at_least(run, survey, &array.count, least)? {
+                        self.has_at_least(run, survey, &array.count, most)?;
                         survey.inputs.push(Input::Array(array));
                     }
                 }
@@ -182,7 +184,7 @@ impl Search<'_, '_> {
                 (None, _) if words.iter().all(|(other, _)| other.count != Some(leaf.offset)) => {
                     if let Some(descent) = self.outline.descent(parts[0].symbol)
                         && matches!(self.map.layouts[leaf.layout].form, Form::Integer(_))
-                        && self.is_large(run, survey, &parts[0])?
+                        && self.has_at_least(run, survey, &parts[0], self.tactic().width)?
                     {
                         survey.inputs.push(Input::Count(parts[0].clone(), descent));
                     }
@@ -193,10 +195,10 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    /// Whether a count is known to be enough to drop from. If that is open, it becomes the question.
-    fn is_large(&mut self, run: &Run, survey: &mut Survey, count: &Word) -> Result<bool, Miss> {
-        let (width, terms) = (self.tactic().width as i128, &mut self.executor.terms);
-        let (least, count) = (terms.constant(width), count.read(terms));
+    /// Whether a count is known to be this large. If that is open, it becomes the question.
+    fn has_at_least(&mut self, run: &Run, survey: &mut Survey, count: &Word, least: usize) -> Result<bool, Miss> {
+        let terms = &mut self.executor.terms;
+        let (least, count) = (terms.constant(least as i128), count.read(terms));
         let is_large = terms.less_equal(least, count);
         self.ask(run, survey, is_large, true)
     }
