@@ -18,8 +18,8 @@ pub struct Selection {
     pub jobs: Vec<Job>,
     /// Certificates that belong to no harness.
     pub orphans: Vec<PathBuf>,
-    /// The number of C files that are not harnesses.
-    pub passed_over: usize,
+    /// The C files that are not harnesses.
+    pub passed_over: Vec<PathBuf>,
 }
 
 /// Part `index` of `count`, from 1.
@@ -69,7 +69,8 @@ pub fn select(path: &Path, output: Option<&Path>, flags: &Flags, shard: Option<S
     let present = if output.exists() { list(output, &[CERTIFICATE_EXTENSION])? } else { Vec::new() };
     let mut orphans: Vec<PathBuf> = present.iter().map(|file| output.join(file)).collect();
     orphans.retain(|file| jobs.iter().all(|job| job.certificate.as_os_str() != file.as_os_str()));
-    Ok(Selection { is_folder: true, jobs: shard.take(jobs), orphans: shard.take(orphans), passed_over: others.len() })
+    let passed_over = shard.take(others.iter().map(|file| path.join(file)).collect());
+    Ok(Selection { is_folder: true, jobs: shard.take(jobs), orphans: shard.take(orphans), passed_over })
 }
 
 /// Errs on the side of yes, since a file that is wrongly taken is refused aloud. So does one that is not plain text.
@@ -80,7 +81,7 @@ fn is_harness(file: &Path, entry: &str) -> bool {
         let (before, after) = (&text[..at], &text[at + entry.len()..]);
         let in_longer_name = before.ends_with(|last: char| last.is_alphanumeric() || "_.>".contains(last));
         let in_comment = before.rsplit(['\n', '\r']).take(1).any(|line| line.trim_start().starts_with("//"));
-        after.trim_start().starts_with('(') && !in_longer_name && !in_comment
+        after.trim_start().starts_with(['(', ')', '/']) && !in_longer_name && !in_comment
     });
     names_entry || flag_lines(&text).next().is_some() || bytes.contains(&0)
 }

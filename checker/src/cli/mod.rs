@@ -83,7 +83,7 @@ fn run(matches: &ArgMatches) -> Result<u8, String> {
         outcomes.iter().filter_map(|one| one.result.as_ref().err()).map(Fault::exit_code).min().unwrap_or(0);
     let report = match matches.get_one::<String>("format").map(String::as_str) {
         Some("json") => output::json(&outcomes, exit_code),
-        _ if selection.is_folder => output::folder(&outcomes, selection.passed_over),
+        _ if selection.is_folder => output::folder(&outcomes, &selection.passed_over),
         _ => outcomes.iter().map(output::single).collect(),
     };
     std::io::stdout().write_all(report.as_bytes()).map_err(|error| format!("cannot write the report: {error}"))?;

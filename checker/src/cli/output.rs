@@ -35,7 +35,7 @@ pub(super) fn single(outcome: &Outcome) -> String {
     format!("{}: {}\n{details}  {origin}\n", outcome.verdict(), outcome.name())
 }
 
-pub(super) fn folder(outcomes: &[Outcome], passed_over: usize) -> String {
+pub(super) fn folder(outcomes: &[Outcome], passed_over: &[PathBuf]) -> String {
     let (mut text, mut help) = (String::new(), std::collections::BTreeSet::new());
     for outcome in outcomes {
         let remark = outcome.result.as_ref().map_or_else(|fault| printable(&format!(" ({fault})")), Claim::brief);
@@ -45,10 +45,11 @@ pub(super) fn folder(outcomes: &[Outcome], passed_over: usize) -> String {
         );
     }
     let valid = outcomes.iter().filter(|outcome| outcome.result.is_ok()).count();
-    let others =
-        if passed_over > 0 { format!("; other C files, without a harness: {passed_over}") } else { String::new() };
+    text.extend(
+        passed_over.iter().map(|path| format!("skipped  {} (no harness)\n", printable(&path.to_string_lossy()))),
+    );
     let (help, claim) = (String::from_iter(help), if valid > 0 { FOLDER_CLAIM } else { "" });
-    format!("{text}\n{help}{valid} of {} valid{others}\n{claim}", outcomes.len())
+    format!("{text}\n{help}{valid} of {} valid\n{claim}", outcomes.len())
 }
 
 pub(super) fn json(outcomes: &[Outcome], exit_code: u8) -> String {

@@ -9,6 +9,7 @@ use crate::report::{Code, Diagnostic, Outcome, Report, Verdict, junit, sarif, te
 use goatherd_checker::cli::{Flags, Job, STACK_BYTES, Selection, select};
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, SystemTime};
@@ -36,8 +37,8 @@ pub fn run(arguments: &Prove, flags: Flags) -> Result<u8, String> {
         work: arguments.internal_work.unwrap_or(u64::MAX),
     };
     let (outcomes, rules) = attempt_all(arguments, &selection, &request, workers)?;
-    let orphans = selection.orphans.iter().map(|path| path.display().to_string()).collect();
-    let report = Report { outcomes, orphans, passed_over: selection.passed_over };
+    let names = |paths: &[PathBuf]| paths.iter().map(|path| path.display().to_string()).collect();
+    let report = Report { outcomes, orphans: names(&selection.orphans), passed_over: names(&selection.passed_over) };
     if let Some(depfile) = arguments.depfile.as_ref().filter(|_| !rules.is_empty()) {
         write_atomically(depfile, rules.as_bytes())?;
     }

@@ -110,8 +110,8 @@ pub struct Report {
     pub outcomes: Vec<Outcome>,
     /// Certificates without a harness.
     pub orphans: Vec<String>,
-    /// The number of C files that are not harnesses.
-    pub passed_over: usize,
+    /// The C files that are not harnesses.
+    pub passed_over: Vec<String>,
 }
 
 impl Report {

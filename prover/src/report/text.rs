@@ -4,6 +4,9 @@ use super::{Code, Outcome, Report, Verdict, counted, orphan_warning};
 use anstyle::{AnsiColor, Style};
 use goatherd_checker::cli::{FOLDER_CLAIM, printable};
 
+/// Of the column of verdicts in a folder.
+const WIDTH: usize = "counterexample".len();
+
 /// One harness in full: the verdict, with the claim if it is proved.
 pub fn verdict(outcome: &Outcome, colour: bool) -> String {
     let mut text = format!("{}: {}{}\n", word(outcome, 0, colour), printable(&outcome.source), remark(outcome));
@@ -23,13 +26,15 @@ pub fn diagnostics(outcome: &Outcome, colour: bool) -> String {
 /// One harness of a folder.
 pub fn line(outcome: &Outcome, colour: bool) -> String {
     let options = outcome.claim.as_ref().map(|claim| claim.brief()).unwrap_or_default();
-    let width = Verdict::Counterexample.name().len();
-    format!("{} {}{options}{}\n", word(outcome, width, colour), printable(&outcome.source), remark(outcome))
+
+    format!("{} {}{options}{}\n", word(outcome, WIDTH, colour), printable(&outcome.source), remark(outcome))
 }
 
 /// What follows the lines of a folder.
 pub fn summary(report: &Report, colour: bool) -> String {
-    let mut text = String::from("\n");
+    let skipped =
+        report.passed_over.iter().map(|path| format!("{:WIDTH$} {} (no harness)\n", "skipped", printable(path)));
+    let mut text = skipped.collect::<String>() + "\n";
     text.extend(report.outcomes.iter().map(|outcome| diagnostics(outcome, colour)));
     text.extend(report.orphans.iter().map(|path| orphan_warning(path).render(colour) + "\n\n"));
     let count = |wanted: fn(&Outcome) -> bool| report.outcomes.iter().filter(|&outcome| wanted(outcome)).count();
@@ -48,9 +53,6 @@ pub fn summary(report: &Report, colour: bool) -> String {
         (report.count(Verdict::Refused), "refused"),
         (report.count(Verdict::Unknown), "unknown"),
     ]);
-    if report.passed_over > 0 {
-        text += &format!("; {} without a harness", counted(report.passed_over, "other C file"));
-    }
     text + "\n" + if proved > 0 { FOLDER_CLAIM } else { "" }
 }
 

@@ -45,6 +45,18 @@ fn reports_for_machines() {
 }
 
 #[test]
+fn a_harness_is_found_however_its_entry_is_written() {
+    let scratch = Scratch::with(&[
+        ("comment.c", "void test /* none */ (void) {}"),
+        ("included.c", "// flags:\n#include \"comment.c\""),
+        ("macro.c", "#define PROOF(name) void name(void)\nPROOF(test) {}"),
+        ("parentheses.c", "void (test)(void) {}"),
+        ("split.c", "void\ntest\n(void) {}"),
+    ]);
+    scratch.shell("goatherd prove .").expect(0).says("5 harnesses: 5 proved");
+}
+
+#[test]
 fn only_what_changed_is_proved_again() {
     let scratch = Scratch::with(&[("a.c", SAFE), ("b.c", SAFE), ("c.c", SAFE)]);
     let reused = |flags: &str| -> Vec<bool> {
