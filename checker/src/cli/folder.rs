@@ -49,11 +49,7 @@ pub fn select(path: &Path, output: Option<&Path>, flags: &Flags, shard: Option<S
     if !path.is_dir() {
         let certificate = output.map_or_else(|| path.with_extension(CERTIFICATE_EXTENSION), Path::to_owned);
         let jobs = vec![Job { source: path.to_owned(), certificate }];
-        return if shard.is_none() {
-            Ok(Selection { jobs, ..Selection::default() })
-        } else {
-            Err("--shard needs a folder".into())
-        };
+        return shard.map_or(Ok(Selection { jobs, ..Selection::default() }), |_| Err("--shard needs a folder".into()));
     }
     let (output, shard) = (output.unwrap_or(path), shard.unwrap_or(Shard { index: 1, count: 1 }));
     let entry = flags.entry.as_deref().unwrap_or(DEFAULT_ENTRY);
@@ -75,13 +71,13 @@ pub fn select(path: &Path, output: Option<&Path>, flags: &Flags, shard: Option<S
 
 /// Errs on the side of yes, since a file that is wrongly taken is refused aloud. So does one that is not plain text.
 fn is_harness(file: &Path, entry: &str) -> bool {
-    let Ok(bytes) = fs::read(file) else { return true };
+    let Some(Ok(bytes)) = file.is_file().then(|| fs::read(file)) else { return true };
     let text = String::from_utf8_lossy(&bytes);
     let names_entry = text.match_indices(entry).any(|(at, _)| {
         let (before, after) = (&text[..at], &text[at + entry.len()..]);
         let in_longer_name = before.ends_with(|last: char| last.is_alphanumeric() || "_.>".contains(last));
         let in_comment = before.rsplit(['\n', '\r']).take(1).any(|line| line.trim_start().starts_with("//"));
-        after.trim_start().starts_with(['(', ')', '/']) && !in_longer_name && !in_comment
+        ["(", ")", "/*"].iter().any(|next| after.trim_start().starts_with(next)) && !in_longer_name && !in_comment
     });
     names_entry || flag_lines(&text).next().is_some() || bytes.contains(&0)
 }

@@ -47,9 +47,7 @@ impl Harness {
         }
         let bytes = fs::read(path).map_err(|error| refuse(error.to_string()))?;
         if bytes.starts_with(&Certificate::MAGIC) && bytes.contains(&0) {
-            return Err(refuse(
-                "it is a certificate, where C source is expected (see `goatherd-check --embedded`)".into(),
-            ));
+            return Err(refuse("it is a certificate, not C source (see `goatherd-check --embedded`)".into()));
         }
         let flags = command_line.with_harness(&String::from_utf8_lossy(&bytes), path.parent().unwrap_or(Path::new("")));
         flags.map_err(|(line, message)| Refusal { position: Some(Position { file: file.into(), line }), message })
@@ -65,12 +63,8 @@ impl Harness {
 
     /// The source and options that a certificate carries. Whoever made the certificate chose them.
     pub fn embedded(certificate: &Certificate) -> Result<Self, Refusal> {
-        let options = certificate.options.clone();
-        Ok(Harness {
-            flags: Flags::default(),
-            source: Source::from_text(&certificate.source, &options.entry)?,
-            options,
-        })
+        let source = Source::from_text(&certificate.source, &certificate.options.entry)?;
+        Ok(Harness { flags: Flags::default(), options: certificate.options.clone(), source })
     }
 
     pub fn lower(&self, dialect: Dialect) -> Result<Lowered, Refusal> {
@@ -78,16 +72,13 @@ impl Harness {
     }
 
     pub fn claim(&self, lowered: &Lowered) -> Claim {
-        Claim {
-            options: self.options.clone(),
-            flags: self.flags.preprocessor_words(),
-            models: lowered.map.models.clone(),
-        }
+        let flags = self.flags.preprocessor_words();
+        Claim { options: self.options.clone(), flags, models: lowered.map.models.clone() }
     }
 
     /// The only way to a verdict of "valid".
     pub fn check(&self, certificate: &Certificate) -> Result<Claim, Fault> {
-        let lowered = self.lower(certificate.dialect)?;
+        let lowered = self.lower(certificate.dialect).map_err(Fault::Refused)?;
         if certificate.options != self.options {
             return Err(Fault::OtherOptions(certificate.options.clone()));
         }
@@ -124,13 +115,9 @@ impl Fault {
             Fault::Refused(_) => "`goatherd prove` on the same file shows the cause in context",
             Fault::Missing(_) => "`goatherd prove` writes the certificate",
             Fault::OtherOptions(_) => "give both programs the same options, best on a `// flags:` line of the harness",
-            Fault::Rejected(Rejection::Stale) => {
-                "if the -I and -D flags are the same, the code has changed: prove it again"
-            }
+            Fault::Rejected(Rejection::Stale) => "the code or the -I and -D flags have changed: prove it again",
             Fault::Rejected(Rejection::Damaged(FileError::Newer { .. })) => "install the latest goatherd-check",
-            Fault::Rejected(Rejection::Damaged(_)) => {
-                "restore the file, which must be stored as binary, or prove again"
-            }
+            Fault::Rejected(Rejection::Damaged(_)) => "restore the file (store it as binary), or prove again",
             Fault::Rejected(_) | Fault::OtherSource => "this file proves nothing; replace it with `goatherd prove`",
             Fault::Orphan => "delete it, or move it along with its harness",
         }
@@ -150,11 +137,5 @@ impl fmt::Display for Fault {
             Fault::Rejected(rejection) => rejection.fmt(out),
             Fault::Orphan => write!(out, "the certificate has no harness"),
         }
-    }
-}
-
-impl From<Refusal> for Fault {
-    fn from(refusal: Refusal) -> Self {
-        Fault::Refused(refusal)
     }
 }

@@ -24,7 +24,10 @@ pub const STACK_BYTES: usize = 64 << 20;
 
 pub fn command() -> Command {
     let path = |name, shown| Arg::new(name).value_name(shown).value_parser(value_parser!(PathBuf));
-    let not_with_embedded = Flags::arguments().map(|flag| flag.get_id().clone());
+    let embedded =
+        Arg::new("embedded").long("embedded").action(ArgAction::SetTrue).conflicts_with_all(["certificate", "shard"]);
+    let embedded = embedded.conflicts_with_all(Flags::arguments().map(|flag| flag.get_id().clone()));
+    let format = Arg::new("format").long("format").value_name("FORMAT").value_parser(["text", "json"]);
     Command::new("goatherd-check")
         .version(env!("CARGO_PKG_VERSION"))
         .about("Rechecks Goatherd certificates against their C source")
@@ -32,22 +35,8 @@ pub fn command() -> Command {
         .arg_required_else_help(true)
         .arg(path("path", "FILE|DIR").required(true).help("A harness, or a folder of them"))
         .arg(path("certificate", "CERT").help("Its certificate, or their folder [default: beside each harness]"))
-        .arg(
-            Arg::new("embedded")
-                .long("embedded")
-                .action(ArgAction::SetTrue)
-                .conflicts_with_all(not_with_embedded)
-                .conflicts_with_all(["certificate", "shard"])
-                .help("FILE is a certificate: check it against the source inside it, with no compiler"),
-        )
-        .arg(
-            Arg::new("format")
-                .long("format")
-                .value_name("FORMAT")
-                .value_parser(["text", "json"])
-                .help("The form of the report")
-                .default_value("text"),
-        )
+        .arg(embedded.help("FILE is a certificate: check it against the source inside it, with no compiler"))
+        .arg(format.default_value("text").help("The form of the report"))
         .arg(Arg::new("shard").long("shard").value_name("K/N").value_parser(Shard::parse).help(Shard::HELP))
         .args(Flags::arguments())
         .args_override_self(true)
@@ -91,7 +80,7 @@ fn run(matches: &ArgMatches) -> Result<u8, String> {
 }
 
 fn check_file(source: &Path, certificate: &Path, flags: &Flags) -> Result<Claim, Fault> {
-    let harness = Harness::read(source, flags)?;
+    let harness = Harness::read(source, flags).map_err(Fault::Refused)?;
     match read_certificate(certificate) {
         Ok(certificate) => harness.check(&certificate),
         // If the source can have no certificate, that is the thing to say.
@@ -101,7 +90,7 @@ fn check_file(source: &Path, certificate: &Path, flags: &Flags) -> Result<Claim,
 
 fn check_embedded(path: &Path) -> Result<Claim, Fault> {
     let certificate = read_certificate(path)?;
-    match Harness::embedded(&certificate)?.check(&certificate) {
+    match Harness::embedded(&certificate).map_err(Fault::Refused)?.check(&certificate) {
         Err(Fault::Rejected(crate::Rejection::Stale)) => Err(Fault::OtherSource),
         result => result,
     }

@@ -40,9 +40,8 @@ pub(super) fn folder(outcomes: &[Outcome], passed_over: &[PathBuf]) -> String {
     for outcome in outcomes {
         let remark = outcome.result.as_ref().map_or_else(|fault| printable(&format!(" ({fault})")), Claim::brief);
         text += &format!("{:<8} {}{remark}\n", outcome.verdict(), outcome.name());
-        help.extend(
-            outcome.result.as_ref().err().map(|fault| format!("help: {}: {}\n", fault.verdict(), fault.help())),
-        );
+        let fault = outcome.result.as_ref().err();
+        help.extend(fault.map(|fault| format!("help: {}: {}\n", fault.verdict(), fault.help())));
     }
     let valid = outcomes.iter().filter(|outcome| outcome.result.is_ok()).count();
     text.extend(

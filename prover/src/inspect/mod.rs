@@ -43,8 +43,8 @@ pub fn render(path: &Path, view: View) -> Result<String, String> {
     if view == View::Source {
         return Ok(certificate.source);
     }
-    let harness = Harness::embedded(&certificate).map_err(|refusal| failed(refusal.into()))?;
-    let lowered = harness.lower(certificate.dialect).map_err(|refusal| failed(refusal.into()))?;
+    let harness = Harness::embedded(&certificate).map_err(Fault::Refused).map_err(failed)?;
+    let lowered = harness.lower(certificate.dialect).map_err(Fault::Refused).map_err(failed)?;
     let malformed = |fault| format!("{} is invalid: {fault}", path.display());
     // A second opinion should not wait on the first.
     if view == View::Smt {

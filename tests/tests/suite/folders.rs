@@ -8,7 +8,7 @@ fn mixed() -> Scratch {
         ("p/asm.c", REFUSED),
         ("p/deep/clear & <co>.c", &format!("// flags: --overflow -DUNUSED\n{SAFE}")),
         ("p/last.c", UNSAFE),
-        ("p/library.c", "// Not a test (see last.c).\nint contest(void) { return 1; }\n"),
+        ("p/library.c", "// Not a test (see last.c).\n#include \"test/a.h\"\nint contest(void) { return 1; }\n"),
         ("p/none.c", VACUOUS),
         ("p/old.herd", ""),
         ("p/.git/hidden.c", UNSAFE),
