@@ -20,15 +20,15 @@ impl Flags {
     pub fn arguments() -> [Arg; 6] {
         let repeated = |name, letter| Arg::new(name).short(letter).action(ArgAction::Append);
         let switch = |name| Arg::new(name).long(name).action(ArgAction::SetTrue);
-        let arguments = [
+        [
             repeated("include", 'I').value_name("DIR").help("Search DIR for included files"),
             repeated("define", 'D').value_name("NAME[=VALUE]").value_parser(macro_text).help("Define a macro"),
             repeated("undefine", 'U').value_name("NAME").value_parser(macro_text).help("Undefine a macro"),
             Arg::new("entry").long("entry").value_name("NAME").help("The function to prove safe [default: test]"),
             switch("overflow").help("Count signed overflow, and pointers that leave their object, as failures"),
             switch("malloc-never-fails").help("Assume that no allocation returns NULL"),
-        ];
-        arguments.map(|argument| argument.help_heading("The claim (also on a `// flags:` line of the harness)"))
+        ]
+        .map(|argument| argument.help_heading("The claim (also on a `// flags:` line of the harness)"))
     }
 
     pub fn from_matches(matches: &ArgMatches) -> Self {

@@ -53,15 +53,15 @@ pub fn select(path: &Path, output: Option<&Path>, flags: &Flags, shard: Option<S
     }
     let (output, shard) = (output.unwrap_or(path), shard.unwrap_or(Shard { index: 1, count: 1 }));
     let entry = flags.entry.as_deref().unwrap_or(DEFAULT_ENTRY);
-    let (sources, others): (Vec<_>, _) =
-        list(path, &["c", "i"])?.into_iter().partition(|file| is_harness(&path.join(file), entry));
+    let mut sources = list(path, &["c", "i"])?;
+    let others: Vec<PathBuf> = sources.extract_if(.., |file| !is_harness(&path.join(file), entry)).collect();
     if sources.is_empty() {
         let wanted = format!("a .c or .i file with a function `{entry}` or a `// flags:` line");
         return Err(format!("no harness under {}: expected {wanted}", path.display()));
     }
     let certificate = |file: &Path| output.join(file).with_extension(CERTIFICATE_EXTENSION);
-    let jobs: Vec<Job> =
-        sources.iter().map(|file| Job { source: path.join(file), certificate: certificate(file) }).collect();
+    let jobs =
+        Vec::from_iter(sources.iter().map(|file| Job { source: path.join(file), certificate: certificate(file) }));
     let present = if output.exists() { list(output, &[CERTIFICATE_EXTENSION])? } else { Vec::new() };
     let mut orphans: Vec<PathBuf> = present.iter().map(|file| output.join(file)).collect();
     orphans.retain(|file| jobs.iter().all(|job| job.certificate.as_os_str() != file.as_os_str()));

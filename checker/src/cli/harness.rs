@@ -106,10 +106,6 @@ impl Fault {
         }
     }
 
-    pub fn exit_code(&self) -> u8 {
-        if matches!(self, Fault::Refused(_)) { 2 } else { 1 }
-    }
-
     pub fn help(&self) -> &'static str {
         match self {
             Fault::Refused(_) => "`goatherd prove` on the same file shows the cause in context",

@@ -24,9 +24,9 @@ pub const STACK_BYTES: usize = 64 << 20;
 
 pub fn command() -> Command {
     let path = |name, shown| Arg::new(name).value_name(shown).value_parser(value_parser!(PathBuf));
+    let embedded = Arg::new("embedded").long("embedded").action(ArgAction::SetTrue).conflicts_with("certificate");
     let embedded =
-        Arg::new("embedded").long("embedded").action(ArgAction::SetTrue).conflicts_with_all(["certificate", "shard"]);
-    let embedded = embedded.conflicts_with_all(Flags::arguments().map(|flag| flag.get_id().clone()));
+        embedded.conflicts_with_all(Flags::arguments().map(|flag| flag.get_id().clone())).conflicts_with("shard");
     let format = Arg::new("format").long("format").value_name("FORMAT").value_parser(["text", "json"]);
     Command::new("goatherd-check")
         .version(env!("CARGO_PKG_VERSION"))
@@ -68,8 +68,8 @@ fn run(matches: &ArgMatches) -> Result<u8, String> {
         (checked.chain(selection.orphans.par_iter().map(orphan)).collect(), selection)
     };
     // A rejection outranks a refusal, as a counterexample does in the prover.
-    let exit_code =
-        outcomes.iter().filter_map(|one| one.result.as_ref().err()).map(Fault::exit_code).min().unwrap_or(0);
+    let faults = outcomes.iter().filter_map(|outcome| outcome.result.as_ref().err());
+    let exit_code = faults.map(|fault| if matches!(fault, Fault::Refused(_)) { 2 } else { 1 }).min().unwrap_or(0);
     let report = match matches.get_one::<String>("format").map(String::as_str) {
         Some("json") => output::json(&outcomes, exit_code),
         _ if selection.is_folder => output::folder(&outcomes, &selection.passed_over),
