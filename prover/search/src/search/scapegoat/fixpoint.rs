@@ -243,6 +243,7 @@ impl<'p> Search<'_, 'p> {
                 self.tree.close(run, End::Absurd);
                 continue;
             }
+            log::trace!("arrival\n{}", self.describe_herd(&run, &run.path.facts[known..]));
             let members = self.members_of(lore, &run, &idlers)?;
             let number = lore.add_sample(self.executor, &self.outline, &run, known, members, next);
             let mut site = self.site(lore);

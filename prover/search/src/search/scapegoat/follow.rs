@@ -150,7 +150,7 @@ impl Search<'_, '_> {
                 return goat.pass == Some(block);
             } else if heads.get(level) != Some(&visit.head) {
                 return place(level) < self.executor.flow.position(visit.head);
-            } else if pace.laps < visit.laps || run.primary.block == visit.head {
+            } else if pace.laps < visit.laps || (pace.laps == visit.laps && run.primary.block == visit.head) {
                 return true;
             }
         }
