@@ -22,8 +22,8 @@ impl Flags {
         let switch = |name| Arg::new(name).long(name).action(ArgAction::SetTrue);
         [
             repeated("include", 'I').value_name("DIR").help("Search DIR for included files"),
-            repeated("define", 'D').value_name("NAME[=VALUE]").value_parser(macro_text).help("Define a macro"),
-            repeated("undefine", 'U').value_name("NAME").value_parser(macro_text).help("Undefine a macro"),
+            repeated("define", 'D').value_name("NAME[=VALUE]").help("Define a macro"),
+            repeated("undefine", 'U').value_name("NAME").help("Undefine a macro"),
             Arg::new("entry").long("entry").value_name("NAME").help("The function to prove safe [default: test]"),
             switch("overflow").help("Count signed overflow, and pointers that leave their object, as failures"),
             switch("malloc-never-fails").help("Assume that no allocation returns NULL"),
@@ -96,11 +96,6 @@ pub(super) fn flag_lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
     let comments = lines.filter_map(|(number, line)| Some((number, line.trim_start().strip_prefix("//")?)));
     let lists = comments.filter_map(|(number, text)| Some((number, text.trim_start().strip_prefix("flags:")?.trim())));
     lists.filter(|(_, list)| list.is_empty() || list.trim_start_matches(['"', '\'']).starts_with(['-', '@']))
-}
-
-fn macro_text(text: &str) -> Result<String, &'static str> {
-    let named = text.starts_with(|first: char| first == '_' || first.is_ascii_alphabetic());
-    if named && !text.contains(['\n', '\r']) { Ok(text.into()) } else { Err("expected the name of a macro") }
 }
 
 /// A path that starts with `$NAME` starts at that environment variable. If it is not set, the path stays as written

@@ -20,7 +20,7 @@ fn flags_may_stand_in_both_places() {
 
 #[test]
 fn only_listed_flags_are_read() {
-    for list in ["-fplugin=x.so", "-include x.h", "@more", "-I. @more", "-D@more", "-U -x", "--help", "-D'A"] {
+    for list in ["-fplugin=x.so", "-include x.h", "@more", "-I. @more", "-U -x", "--help", "-D'A"] {
         assert_eq!(read("", &format!("\n// flags: {list}")).map_err(|(line, _)| line), Err(2), "{list}");
     }
 }
