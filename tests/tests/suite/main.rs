@@ -10,5 +10,6 @@ mod inspect;
 mod mutation;
 mod prove;
 mod samples;
+mod scapegoats;
 mod trusted_base;
 mod witnesses;

@@ -1,26 +1,26 @@
-//! Scapegoating size descent.
+//! Scapegoating size descent, after Sotoudeh, "Automated Verification of Monotonic Data Structure Traversals in C".
+//!
+//! A traversal does almost the same on an input as on that input less one item. So the *primary* run is explored side
+//! by side with *scapegoats*, runs on smaller inputs. Wherever the primary may fail, one of them must fail too, in
+//! fewer laps; then no failing run is the shortest, and so there is none. This takes no invariant about the many cells
+//! in which the runs agree, only about the few in which they differ.
+//!
+//! - [`paths`] explores the primary as a tree, with the scapegoats following as far as the facts decide their branches.
+//! - [`shrink`] starts the scapegoats, when the primary has run the first laps of its first long loop.
+//! - [`widen`] covers the remaining laps of each loop with herds, whose exits are explored in turn.
+//! - [`tactic`] says how deep to shrink, and retries the paths below a set of scapegoats that did not do.
+//!
+//! `docs/scapegoats.md` has the longer account.
 
-mod blame;
 mod describe;
-mod explore;
-mod fixpoint;
-mod focus;
-mod follow;
-mod footprint;
-mod frames;
-mod guess;
-mod inputs;
 mod outline;
-mod roles;
+mod paths;
 mod run;
-mod sample;
-mod shape;
-mod site;
-mod spawn;
-mod stack;
+mod shrink;
 mod syntax;
 mod tactic;
 mod tree;
+mod widen;
 
 use super::Miss;
 use crate::proof::Plan;
@@ -52,7 +52,7 @@ struct Search<'e, 'p> {
 }
 
 pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Result<Plan, Miss> {
-    let map = &roles::with_pointer_roles(executor.program, map);
+    let map = &outline::with_pointer_roles(executor.program, map);
     let outline = Outline::of(executor.program, executor.flow, map, &mut executor.terms);
     let mut tree = Tree::default();
     let coverage = tree.open();
@@ -64,7 +64,7 @@ pub fn attempt(executor: &mut Executor<'_>, map: &SourceMap, level: usize) -> Re
         trace_count: 1,
         visits: Vec::new(),
         history: Some(Vec::new()),
-        favours: explore::FAVOURS,
+        favours: paths::explore::FAVOURS,
     };
     let (level, widened) = (&tactic::LEVELS[level], BTreeSet::new());
     let (tactic_limit, level_limit) = (u64::MAX, executor.solver.budget().spent() + level.total);

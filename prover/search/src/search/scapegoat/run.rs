@@ -6,6 +6,10 @@ use crate::symbolic::{Path, State};
 use goatherd_format::{BlockId, Symbol, TermId, TraceId};
 use std::rc::Rc;
 
+pub const MOST_GOATS: usize = 40;
+/// A link that comes to differ again and again moves with the cursor, and no restart will catch up with it.
+pub const MOST_RESTARTS: Restarts = Restarts { for_phases: 2, for_links: 1 };
+
 #[derive(Clone)]
 pub struct Run {
     pub node: NodeId,
@@ -142,6 +146,11 @@ impl Run {
     /// The visit of the loop at whose head the primary stands.
     pub fn at_head(&self) -> Option<Visit> {
         self.visits.last().copied().filter(|visit| visit.head == self.primary.block)
+    }
+
+    /// Whether the primary is in a lap from a herd, which must find its own maps again in what comes back.
+    pub fn is_in_herd_lap(&self) -> bool {
+        self.visits.iter().any(|visit| visit.mode == Mode::Widened)
     }
 
     pub fn set_mode(&mut self, mode: Mode) {

@@ -129,7 +129,7 @@ pub fn residue(terms: &mut Terms, term: TermId, modulus: i128) -> TermId {
     }
     let unwrapped = terms.sum(constant, &parts);
     let (constant, parts) = terms.linear(unwrapped);
-    terms.sum((constant + modulus / 2).rem_euclid(modulus) - modulus / 2, &parts)
+    terms.sum((constant % modulus + modulus / 2).rem_euclid(modulus) - modulus / 2, &parts)
 }
 
 /// Some cells of a map: for each argument its value, or `None` for any.
@@ -260,4 +260,49 @@ pub fn unshared_points(terms: &mut Terms, left: TermId, right: TermId, arity: us
     points.sort_unstable();
     points.dedup();
     points
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn numbers<const N: usize>(terms: &mut Terms) -> [TermId; N] {
+        std::array::from_fn(|index| terms.symbol(Symbol(1 + index as u32)))
+    }
+
+    #[test]
+    fn wrapping_is_neither_a_difference_nor_a_choice() {
+        let terms = &mut Terms::default();
+        let [count] = numbers(terms);
+        let (is_zero, turned, lowered) = (terms.at_most(count, 0), terms.offset(count, 255), terms.offset(count, -1));
+        let wrapped = terms.ite(is_zero, turned, lowered);
+        assert_eq!(residue(terms, wrapped, 256), lowered);
+        assert_eq!(residue(terms, wrapped, 512), wrapped);
+        assert_eq!(choices(terms, wrapped), []);
+        let clamped = terms.ite(is_zero, count, lowered);
+        assert_eq!(choices(terms, clamped), [is_zero]);
+    }
+
+    #[test]
+    fn stores_are_read_back_compared_and_left_out() {
+        let terms = &mut Terms::default();
+        let ([first, second, value], base, field) = (numbers(terms), terms.map(Symbol(0), 2), terms.constant(8));
+        let once = store(terms, base, &[first, field], value);
+        let twice = store(terms, once, &[second, field], first);
+        let latest = Write { area: Area::at(&[second, field]), value: first };
+        assert_eq!(writes(terms, twice, &[once], 2), std::slice::from_ref(&latest));
+        assert_eq!(unshared_points(terms, once, twice, 2), [[second, field]]);
+        assert_eq!(without(terms, twice, &[latest.area], 2), once);
+        assert_eq!(without(terms, twice, &[Area(vec![None, Some(field)])], 2), base);
+        assert_eq!(without(terms, twice, &[Area(vec![None, Some(TermId::ZERO)])], 2), twice);
+    }
+
+    #[test]
+    fn a_strict_order_makes_its_consequences_redundant() {
+        let terms = &mut Terms::default();
+        let [node, cursor] = numbers(terms);
+        let (later, no_earlier) = (terms.less(node, cursor), terms.less_equal(node, cursor));
+        let (other, not_null) = (terms.differ(node, cursor), terms.differ(cursor, TermId::ZERO));
+        assert_eq!(strongest(terms, vec![other, no_earlier, not_null, later]), [not_null, later]);
+    }
 }

@@ -3,9 +3,8 @@
 //! Which way of shrinking is right depends on later branches, so all are carried along. Nothing here is proved: only
 //! the scapegoats that end up in the proof are shown to satisfy `Init`.
 
-use super::follow::MOST_GOATS;
 use super::inputs::{Array, Bypass, Input, Word, leaves, maps_of, target_of};
-use super::run::{Goat, Pace, Run};
+use super::run::{Goat, MOST_GOATS, Pace, Run};
 use super::{Miss, Search};
 use crate::proof::Move;
 use goatherd_format::{Substitution, TermId};

@@ -3,7 +3,7 @@
 //! A scapegoat that has skipped a call keeps the same frames as the primary, one level lower. Moving them up again lets
 //! the rest of the search treat the stack like any other memory.
 
-use super::outline::assignments;
+use super::assignments;
 use crate::symbolic::{State, symbols_of};
 use goatherd_format::{Node, Program, Substitution, Symbol, TermId, Terms};
 use goatherd_frontend::{SourceMap, VariableRole};
@@ -46,7 +46,8 @@ impl Stack {
         state
     }
 
-    /// Gives a scapegoat the primary's unused frames, lowered as its own will be, so that the two stacks agree throughout.
+    /// Gives a scapegoat the primary's unused frames, lowered as its own will be, so that the two stacks agree
+    /// throughout.
     pub fn prepare(&self, terms: &mut Terms, values: &mut Substitution, levels: i128) {
         for &map in &self.maps {
             let frames = terms.map(map, 1);

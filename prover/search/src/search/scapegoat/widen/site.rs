@@ -51,6 +51,9 @@ pub struct Lore {
 /// What tells phases apart: for each runner that is present, the constant differences of its places from the primary's.
 pub type Phase = Vec<Option<Vec<Option<i128>>>>;
 
+/// By member; `None` for a scapegoat that did not get back to the head.
+pub type Traces = Vec<Option<(TraceId, Rc<State>)>>;
+
 impl Lore {
     pub fn new(executor: &mut Executor<'_>, outline: &Outline, entry: Run) -> Self {
         let head = entry.primary.block;
@@ -112,14 +115,14 @@ impl Lore {
         run
     }
 
-    /// `traces` are by member, and `known` counts the facts that the run's herd had. Gives the sample's number.
+    /// `known` counts the facts that the run's herd had. Gives the sample's number.
     pub fn add_sample(
         &mut self,
         executor: &mut Executor<'_>,
         outline: &Outline,
         run: &Run,
         known: usize,
-        traces: Vec<Option<(TraceId, Rc<State>)>>,
+        traces: Traces,
         lap: TermId,
     ) -> usize {
         let see = |(found, &shift): (Option<(TraceId, Rc<State>)>, &i128)| {

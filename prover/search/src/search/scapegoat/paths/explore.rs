@@ -1,7 +1,7 @@
 //! Runs the primary along all its paths, up to the loops that must be widened.
 
 use super::follow::Interruption;
-use super::run::{Draw, Mode, Run};
+use super::run::{Mode, Run, Visit};
 use super::{Miss, Search};
 use crate::proof::{Derivation, End, Move};
 use crate::search::Stuck;
@@ -36,18 +36,23 @@ impl Search<'_, '_> {
             match (self.executor.exit(block), run.at_head()) {
                 (Exit::Stop, _) => self.tree.close(run, End::Stop),
                 (Exit::Fail, _) => self.excuse(run)?,
-                (_, Some(_)) => self.meet_head(run, &mut open, fence.as_deref_mut())?,
+                (_, Some(visit)) => self.meet_head(run, visit, &mut open, fence.as_deref_mut())?,
                 (_, None) => self.step_primary(run, &mut open)?,
             }
         }
         Ok(())
     }
 
-    fn meet_head(&mut self, mut run: Run, open: &mut Vec<Run>, fence: Option<&mut Fence>) -> Result<(), Miss> {
-        let Some(visit) = run.at_head() else { return Ok(()) };
+    fn meet_head(
+        &mut self,
+        mut run: Run,
+        visit: Visit,
+        open: &mut Vec<Run>,
+        fence: Option<&mut Fence>,
+    ) -> Result<(), Miss> {
         match visit.mode {
             Mode::Widened if visit.laps > 0 => match self.finish_lap(&mut run) {
-                Ok(()) => fence.into_iter().zip([run]).for_each(|(fence, run)| fence.arrivals.push(run)),
+                Ok(()) => fence.ok_or(Miss::Stuck(None))?.arrivals.push(run),
                 Err(interruption) => self.interrupt(run, interruption, open)?,
             },
             Mode::Widened => self.step_primary(run, open)?,
@@ -172,10 +177,7 @@ impl Search<'_, '_> {
         run.path.moves.push(step);
         run.primary = Rc::new(state);
         for &(variable, value) in drawn {
-            let anchor = self.anchor(variable, &run.primary);
-            let laps = run.visits.iter().map(|visit| (visit.head, visit.laps)).collect();
-            let aim = self.executor.terms.add(value, anchor);
-            self.share(&mut run, Draw { variable, aim, laps });
+            self.share(&mut run, variable, value);
         }
         if let Some(&visit) = run.visits.last()
             && !self.outline.enclosing(run.primary.block).contains(&visit.head)

@@ -1,10 +1,15 @@
 //! What the search needs to know about the program before it runs any of it.
 
-use super::inputs::{leaves, target_of};
-use super::stack::Stack;
+mod roles;
+mod stack;
+
+pub use roles::with_pointer_roles;
+
+use super::shrink::inputs::{leaves, target_of};
 use crate::symbolic::{Flow, subterms, symbols_of};
 use goatherd_format::{Block, BlockId, Exit, Node, Operator, Program, Statement, Symbol, TermId, Terms};
 use goatherd_frontend::{BlockRole, Ending, Form, Havoc, SourceMap, VariableRole, memory};
+use stack::Stack;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How a loop uses up an integer.
@@ -142,7 +147,7 @@ fn is_doomed(program: &Program, mut block: usize) -> bool {
     false
 }
 
-pub fn assignments(program: &Program) -> impl Iterator<Item = (usize, Symbol, TermId)> {
+fn assignments(program: &Program) -> impl Iterator<Item = (usize, Symbol, TermId)> {
     program.blocks.iter().enumerate().flat_map(|(index, block)| {
         block.statements.iter().filter_map(move |statement| match *statement {
             Statement::Assign(variable, value) => Some((index, variable, value)),

@@ -1,6 +1,6 @@
 //! Works out which of the front end's temporaries hold halves of pointers.
 
-use super::outline::assignments;
+use super::assignments;
 use goatherd_format::{Node, Program, Symbol, TermId, Terms};
 use goatherd_frontend::{SourceMap, VariableRole, memory};
 

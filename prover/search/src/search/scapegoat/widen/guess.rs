@@ -6,7 +6,7 @@ use super::shape::{LAP, Slots};
 use super::site::Site;
 use super::syntax::{equations, rewrite, solve, unshared_points, writes};
 use crate::budget::Exhausted;
-use crate::symbolic::{State, subterms};
+use crate::symbolic::{State, symbols_of};
 use goatherd_format::{Node, Symbol, TermId};
 use goatherd_frontend::memory;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,6 +14,7 @@ use std::collections::BTreeSet;
 
 const MOST_LANDMARKS: usize = 6;
 const MOST_CONSTANTS: usize = 3;
+const MOST_STRIDE: u128 = 64;
 /// The samples of a herd whose paths are searched for candidates.
 const MINED_SAMPLES: usize = 3;
 
@@ -110,12 +111,8 @@ impl Site<'_, '_> {
         let mut tags: Vec<(Symbol, TermId)> = Vec::new();
         if self.outline.has_several_roots {
             let kin = landmarks.iter().chain([&origin]).filter(|&&it| terms.as_constant(it).is_none());
-            tags.extend(
-                kin.copied()
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .map(|it| (memory::OWNER, terms.apply(memory::OWNER, &[it]))),
-            );
+            let kin: Vec<TermId> = kin.copied().collect();
+            tags.extend(kin.into_iter().map(|node| (memory::OWNER, terms.apply(memory::OWNER, &[node]))));
         }
         tags.extend(self.outline.node_layouts.iter().map(|&layout| (memory::LAYOUT, terms.constant(layout as i128))));
         for (map, tag) in tags {
@@ -227,25 +224,23 @@ impl Site<'_, '_> {
                 restated.entry(atom).or_insert(term);
             }
         }
-        let mut erased: FxHashMap<TermId, TermId> = restated.keys().map(|&atom| (atom, TermId::ZERO)).collect();
-        let regions: Vec<_> = slots.free.iter().filter(|slot| matches!(slot.1, Place::Regions(_))).collect();
-        let regions: Vec<_> = regions.into_iter().map(|slot| self.symbol(slot)).collect();
+        let (maps, numbers): (Vec<&Slot>, Vec<&Slot>) =
+            slots.free.iter().partition(|slot| matches!(slot.1, Place::Regions(_)));
+        let [maps, numbers] =
+            [maps, numbers].map(|slots| slots.into_iter().map(|slot| self.symbol(slot)).collect::<Vec<_>>());
+        let parameters = [&maps[..], &numbers].concat();
+        // In the facts, a parameter stands for its value a lap earlier, so none may be left outside what is restated.
+        let mut erased = restated.keys().map(|&atom| (atom, TermId::ZERO)).collect();
+        let (terms, horizon) = (&mut self.executor.terms, &self.lore.horizon);
         for fact in facts {
-            let (terms, horizon) = (&mut self.executor.terms, &mut self.lore.horizon);
-            let rest = rewrite(terms, fact, &mut erased);
-            let is_foreign = |term| matches!(terms.node(term), Node::Apply(symbol, _) if horizon.is_new(*symbol) && !regions.contains(symbol));
-            if !subterms(terms, &[rest]).into_iter().any(is_foreign) {
-                let guess = rewrite(terms, fact, &mut restated);
-                let allowed: Vec<_> = slots.free.iter().map(|slot| self.symbol(slot)).collect();
-                let symbols = crate::symbolic::symbols_of(&self.executor.terms, &[guess]);
-                if symbols.iter().all(|symbol| !self.lore.horizon.is_new(*symbol) || allowed.contains(symbol)) {
-                    guesses.push(guess);
-                }
-            }
+            let (rest, guess) = (rewrite(terms, fact, &mut erased), rewrite(terms, fact, &mut restated));
+            let speaks_of = |term, allowed: &[Symbol]| {
+                symbols_of(terms, &[term]).iter().all(|it| !horizon.is_new(*it) || allowed.contains(it))
+            };
+            guesses.extend((speaks_of(rest, &maps) && speaks_of(guess, &parameters)).then_some(guess));
         }
         Ok(())
     }
-
     /// If the first lap compared a term with one number and the lap before with another, the bound moves with the laps.
     fn guess_bounds(&mut self, slots: &Slots, guesses: &mut Vec<TermId>) {
         let (Some(first), entry) = (self.lore.samples.get(1), &self.lore.entry.path.facts) else { return };
@@ -265,7 +260,7 @@ impl Site<'_, '_> {
         let before = bounds(&entry[self.executor.program.init.len()..]);
         for (term, bound) in bounds(&first.facts[first.first_own_fact..]) {
             let earlier = before.iter().rev().find(|earlier| earlier.0 == term && earlier.1 > bound);
-            if let Some(&(_, earlier)) = earlier.filter(|earlier| earlier.1 - bound <= 64) {
+            if let Some(&(_, earlier)) = earlier.filter(|earlier| earlier.1.abs_diff(bound) <= MOST_STRIDE) {
                 let moved = terms.sum(0, &[(term, 1), (slots.terms[&LAP], earlier - bound)]);
                 guesses.push(terms.at_most(moved, earlier));
             }

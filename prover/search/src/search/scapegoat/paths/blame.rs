@@ -4,6 +4,7 @@ use super::follow::Progress;
 use super::run::{Goat, Run};
 use super::syntax::choices;
 use super::{Miss, Search};
+use crate::budget::Exhausted;
 use crate::proof::{Derivation, End};
 use crate::symbolic::{Path, State};
 use goatherd_format::TermId;
@@ -84,7 +85,7 @@ impl Search<'_, '_> {
         Ok(Progress::Stopped)
     }
 
-    pub fn first_open_choice(&mut self, path: &Path, term: TermId) -> Result<Option<TermId>, crate::budget::Exhausted> {
+    pub fn first_open_choice(&mut self, path: &Path, term: TermId) -> Result<Option<TermId>, Exhausted> {
         for choice in choices(&mut self.executor.terms, term) {
             if self.is_open(path, choice)? {
                 return Ok(Some(choice));
