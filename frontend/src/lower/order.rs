@@ -5,7 +5,7 @@
 //! operand with more may only read: it goes first, and a check makes sure that the one write changed nothing it read.
 //!
 //! An operand that overflows or loops must not keep another from failing, so it goes late, and last of all if it
-//! cannot fail itself. One that still comes after it is also run first on a side branch, unless it has a loop.
+//! cannot fail itself. One that still comes after it is also run first on a side branch.
 
 use super::*;
 
@@ -94,7 +94,7 @@ impl Lowerer<'_> {
         first.sort_by_key(|&index| stalls(index).then(|| (!has(index, Resource::Run), turn(index))));
         let stall = first.iter().position(|&index| stalls(index));
         let mut hidden = stall.map_or(Vec::new(), |stall| [&first[stall + 1..], &permuted].concat());
-        hidden.retain(|&index| has(index, Resource::Run) && !has(index, Resource::Loop));
+        hidden.retain(|&index| has(index, Resource::Run));
         hidden.into_iter().try_for_each(|index| self.try_first(index, lower))?;
         let (mut slots, mut unchanged): (Slots, _) = (vec![None; count], Vec::new());
         for index in first {

@@ -19,6 +19,15 @@ fn a_loop_does_not_hide_its_sibling() {
 }
 
 #[test]
+fn a_loop_does_not_hide_a_sibling_that_loops_too() {
+    let start = "int sum(int *a, int n) { int s = 1; while (n--) s += a[n]; return s; }
+        void test(void) { int a[1] = {2147483647};";
+    for expression in ["sum(a, 1) == sum(a, 2)", "sum(a, 2) == sum(a, 1)"] {
+        may_end("Read", &format!("{start} {expression}; }}"));
+    }
+}
+
+#[test]
 fn an_overflow_does_not_hide_its_sibling() {
     let start = "void test(void) { int a[1] = {2147483647}, big = a[0], i = 1;";
     for expression in ["(big + 1) * big + a[i]", "(a[0] + 1) * big + a[i]", "(a[0] + 1) * big + a[i + 1]"] {
@@ -27,10 +36,10 @@ fn an_overflow_does_not_hide_its_sibling() {
 }
 
 #[test]
-fn arguments_with_loops_go_in_the_order_of_gcc() {
+fn an_argument_with_a_loop_does_not_hide_another() {
     let text = "int sum(int *a, int n) { int s = 1; while (n--) s += a[n]; return s; } void both(int a, int b) {}
         void test(void) { int a[1] = {2147483647}; both(sum(a, 1), sum(a, 2)); }";
-    ends("Read", text);
+    may_end("Read", text);
 }
 
 #[test]

@@ -106,7 +106,8 @@ impl Search<'_, '_> {
     pub fn essential_candidates(&mut self, shape: &Shape) -> Pool {
         let mut pool = Pool::default();
         pool.add_all(shape.bounds.iter().copied());
-        for (_, slot) in shape.free_slots() {
+        let counts_down = |slot: &Slot| slot.modulus().is_some() && slot.stride.is_some_and(|stride| stride < 0);
+        for slot in shape.slots.iter().filter(|slot| slot.history().is_some() || counts_down(slot)) {
             let now = shape.value(&mut self.executor.terms, slot);
             match slot.sort {
                 Sort::Object if slot.entry != TermId::ZERO => {

@@ -26,6 +26,8 @@ pub struct Summary {
     pub frontiers: Vec<TermId>,
     /// For each site that allocates in the loop, the number that its next object would get.
     pub next_objects: Vec<TermId>,
+    /// Where the loop stopped: its own laps, and its cursors' places in the histories that they retraced.
+    stops: Vec<TermId>,
     tracks: Vec<Track>,
     streams: Vec<Stream>,
 }
@@ -103,6 +105,19 @@ impl Search<'_, '_> {
             let item = if slot.sort == Sort::Offset { evident_divisor(terms, value).max(1) } else { 1 };
             frontiers.push(terms.divide(value, item));
         }
+        let mut stops = vec![shape.laps];
+        for slot in shape.slots.iter().filter(|slot| slot.sort == Sort::Object && slot.is_promoted()) {
+            let value = shape.value(terms, slot);
+            for term in subterms(terms, &[value]) {
+                let Node::Apply(_, point) = terms.node(term) else { continue };
+                let &[place] = &point[..] else { continue };
+                let moving = terms.linear(place).1;
+                let place = terms.sum(0, &moving);
+                if factor_of(terms, place, shape.laps) != 0 && !stops.contains(&place) {
+                    stops.push(place);
+                }
+            }
+        }
         let is_written =
             |region: &Region| region.scattered.is_some() || region.strided.iter().any(|layer| layer.stored.is_some());
         Summary {
@@ -111,6 +126,7 @@ impl Search<'_, '_> {
             laps: shape.laps,
             is_guessed: shape.free_slots().next().is_some() || shape.regions.values().any(is_written),
             frontiers,
+            stops,
             next_objects: lap.next_objects(terms),
             tracks,
             streams: self.streams(shape, lap),
@@ -179,8 +195,8 @@ impl Search<'_, '_> {
         let mut starts: Vec<TermId> = (0..=2 + self.strategy.peel as i128).map(|lap| terms.constant(lap)).collect();
         if slot.sort == Sort::Object {
             let reach = if self.strategy.phases { -2..=3 } else { -1..=1 };
-            for other in entry.summaries() {
-                starts.extend(reach.clone().map(|shift| terms.offset(other.laps, shift)));
+            for &stop in entry.summaries().flat_map(|other| &other.stops) {
+                starts.extend(reach.clone().map(|shift| terms.offset(stop, shift)));
             }
         } else {
             starts.push(old.laps);
@@ -235,10 +251,10 @@ impl Search<'_, '_> {
                         pool.follow(terms, shape, Following { slot: index, value, guard, end });
                         found.push(alignment);
                         // A later loop may have changed the structure where it stopped.
-                        for later in entry.summaries().skip(age + 1).filter(|_| self.strategy.phases && direction == 1)
-                        {
+                        let stops = entry.summaries().skip(age + 1).flat_map(|later| &later.stops);
+                        for &stop in stops.filter(|_| self.strategy.phases && direction == 1) {
                             for shift in [0, -1] {
-                                let end = terms.sum(shift, &[(later.laps, 1), (start, -1)]);
+                                let end = terms.sum(shift, &[(stop, 1), (start, -1)]);
                                 let guard = terms.less_equal(shape.laps, end);
                                 pool.follow(terms, shape, Following { slot: index, value, guard, end: Some(end) });
                             }

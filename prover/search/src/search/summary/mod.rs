@@ -54,16 +54,17 @@ struct Strategy {
 }
 
 const BASIC: Strategy =
-    Strategy { peel: 0, phases: false, unroll: false, group: false, rich: false, patient: false, work: 30_000_000 };
+    Strategy { peel: 0, phases: false, unroll: false, group: false, rich: false, patient: false, work: 10_000_000 };
 
-const STRATEGIES: [Strategy; 8] = [
+const STRATEGIES: [Strategy; 9] = [
     BASIC,
     Strategy { phases: true, ..BASIC },
     Strategy { group: true, ..BASIC },
     Strategy { unroll: true, ..BASIC },
     Strategy { rich: true, ..BASIC },
-    Strategy { phases: true, patient: true, ..BASIC },
-    Strategy { peel: 1, phases: true, ..BASIC },
+    Strategy { phases: true, patient: true, work: 25_000_000, ..BASIC },
+    Strategy { rich: true, patient: true, work: 25_000_000, ..BASIC },
+    Strategy { peel: 1, phases: true, work: 25_000_000, ..BASIC },
     Strategy { phases: true, rich: true, patient: true, work: 100_000_000, ..BASIC },
 ];
 

@@ -77,9 +77,9 @@ impl Search<'_, '_> {
         let next = self.executor.terms.offset(shape.laps, 1);
         record.steps = vec![Substitution::from([(shape.counter, next)]); backs.len()];
         let guarded = choice.guarded(&mut self.executor.terms);
-        let converted = self.converted(&guarded);
+        let converted = self.converted(&guarded, head, backs);
         for (guard, fact) in guarded {
-            if !self.is_routine(shape, fact, &converted) {
+            if !self.is_routine(shape, fact, &converted) && !self.reads_flux(shape, fact) {
                 for conjunct in self.conjuncts_worth_splitting(fact) {
                     let guarded = self.executor.terms.implies(guard, conjunct);
                     record.facts.push(self.in_every_lap(shape, guarded));
@@ -106,7 +106,9 @@ impl Search<'_, '_> {
             if let Some(scattered) = &region.scattered {
                 let mut writes = self.lap_writes(head, backs, map, region.arity)?;
                 writes.iter_mut().for_each(|writes| writes.retain(|write| shape.is_scattered(map, write)));
-                self.add_idle_writes(&record, backs, map, &scattered.points, &mut writes)?;
+                if scattered.constant.is_none() {
+                    self.add_idle_writes(&record, backs, map, &scattered.points, &mut writes)?;
+                }
                 let ghosts = [scattered.writer, scattered.contents];
                 self.record_scattered(shape, &mut record, choice, ghosts, region.arity, &writes);
             }
@@ -121,10 +123,14 @@ impl Search<'_, '_> {
         Ok(record)
     }
 
-    /// What the paths compare only after a conversion, whose meaning depends on the range of its operand.
-    fn converted(&self, guarded: &[(TermId, TermId)]) -> Vec<TermId> {
+    /// What the paths use only after a conversion, whose meaning depends on the range of its operand.
+    fn converted(&self, guarded: &[(TermId, TermId)], head: &State, backs: &[Walk]) -> Vec<TermId> {
         let terms = &self.executor.terms;
-        let tested: Vec<_> = guarded.iter().flat_map(|&(guard, fact)| [guard, fact]).collect();
+        let mut tested: Vec<_> = guarded.iter().flat_map(|&(guard, fact)| [guard, fact]).collect();
+        let values = backs.iter().flat_map(|back| &back.state.values);
+        tested.extend(
+            values.filter(|&(variable, value)| head.values.get(variable) != Some(value)).map(|(_, &value)| value),
+        );
         let operand = |term| match *terms.node(term) {
             Node::Ite(_, operand, _) | Node::Operation(_, operand, _) => Some(operand),
             _ => None,
@@ -142,6 +148,14 @@ impl Search<'_, '_> {
             _ => false,
         };
         self.routine.contains(&fact) && !subterms(terms, &[fact]).into_iter().any(is_news)
+    }
+
+    /// Whether a term reads cells that the loop has been writing at scattered addresses. Nothing else would tell what
+    /// those held in an earlier lap, so there is no point in remembering it.
+    fn reads_flux(&self, shape: &Shape, term: TermId) -> bool {
+        let is_flux =
+            |symbol| matches!(self.names.name(symbol), Some((visit, Meaning::Contents(_))) if *visit == shape.visit);
+        symbols_of(&self.executor.terms, &[term]).into_iter().any(is_flux)
     }
 
     /// Large conjunctions are split, so that a proof can keep only the part it uses.
@@ -271,9 +285,12 @@ impl Search<'_, '_> {
             values.push(value);
         }
         let (footprint, value) = (choice.select(terms, &footprints), choice.select(terms, &values));
+        let is_known = !self.reads_flux(shape, value);
+        let terms = &mut self.executor.terms;
         let [wrote, value] = [footprint, value].map(|term| shape.in_lap(terms, &mut self.names, term, last));
         let written = terms.less_equal(TermId::ZERO, last);
-        let exactly = [terms.less(last, shape.laps), wrote, terms.equal(held, value)];
+        let exactly =
+            [terms.less(last, shape.laps), wrote, if is_known { terms.equal(held, value) } else { TermId::TRUE }];
         let exactly = terms.all(&exactly);
         record.facts.push(terms.implies(written, exactly));
 

@@ -41,6 +41,8 @@ pub struct Strided {
 pub struct Scattered {
     pub writer: Symbol,
     pub contents: Symbol,
+    /// Set if every store has this value.
+    pub constant: Option<TermId>,
     /// What all written cells have in common, on each store.
     filters: Vec<TermId>,
     /// A guess at which cells which lap wrote, so that reads of other cells can be resolved.
@@ -69,7 +71,7 @@ impl Region {
             let [writer, contents] = [scattered.writer, scattered.contents].map(|map| terms.map(map, self.arity as u8));
             let conditions = [terms.any(&scattered.filters), terms.less_equal(TermId::ZERO, writer)];
             let written = terms.all(&conditions);
-            value = terms.ite(written, contents, value);
+            value = terms.ite(written, scattered.constant.unwrap_or(contents), value);
         }
         self.strided.iter().fold(value, |below, layer| terms.ite(layer.cells, layer.value, below))
     }
@@ -300,7 +302,14 @@ impl Search<'_, '_> {
                 points.push(point);
             }
         }
-        if let Some(old) = region.scattered.as_mut().filter(|_| filters.len() == known) {
+        let first = writes[0].value;
+        let constant = Some(first).filter(|_| {
+            writes.iter().all(|write| write.value == first)
+                && terms.arity(first) == 0
+                && !shape.varies(terms, &self.names, first)
+                && region.scattered.as_ref().is_none_or(|old| old.constant == Some(first))
+        });
+        if let Some(old) = region.scattered.as_mut().filter(|old| filters.len() == known && old.constant == constant) {
             old.points = points;
             return false;
         }
@@ -309,7 +318,8 @@ impl Search<'_, '_> {
         let cells = terms.any(&cells);
         let written = [shape.in_lap(terms, &mut self.names, cells, lap), terms.less(lap, shape.laps)];
         let cases = [terms.at_most(lap, -1), terms.all(&written)];
-        region.scattered = Some(Scattered { writer, contents, filters, footprint: terms.any(&cases), points });
+        region.scattered =
+            Some(Scattered { writer, contents, constant, filters, footprint: terms.any(&cases), points });
         true
     }
 }

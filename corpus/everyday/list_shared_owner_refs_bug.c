@@ -1,0 +1,34 @@
+// expect: unsafe
+// Bug: the creator's reference is not counted.
+#include <assert.h>
+#include <stdlib.h>
+
+struct file {
+    unsigned long refs;
+};
+
+struct handle {
+    int fd;
+    struct handle *next;
+    struct file *file;
+};
+
+static void put(struct file *f) {
+    if (--f->refs == 0)
+        free(f);
+}
+
+void test(struct handle *handles) {
+    struct file *f = malloc(sizeof *f);
+    if (!f)
+        return;
+    f->refs = 0;
+    for (struct handle *h = handles; h; h = h->next) {
+        h->file = f;
+        f->refs++;
+    }
+    for (struct handle *h = handles; h; h = h->next)
+        put(h->file);
+    assert(f->refs == 1);
+    put(f);
+}

@@ -1,0 +1,32 @@
+// expect: unsafe
+// Bug: the walk moves on after a single rotation.
+#include <assert.h>
+#include <stddef.h>
+
+struct tree {
+    int key;
+    struct tree *left, *right;
+};
+
+static struct tree *flatten(struct tree *root)
+{
+    struct tree **link = &root;
+    while (*link) {
+        struct tree *t = *link, *l = t->left;
+        if (l) {
+            t->left = l->right;
+            l->right = t;
+            *link = l;
+            link = &l->right;
+        } else {
+            link = &t->right;
+        }
+    }
+    return root;
+}
+
+void test(struct tree *root)
+{
+    for (struct tree *t = flatten(root); t; t = t->right)
+        assert(t->left == NULL);
+}
