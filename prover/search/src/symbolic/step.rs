@@ -213,6 +213,10 @@ impl<'p> Executor<'p> {
 }
 
 impl Pending {
+    /// Whether some `ite` of the block was left undecided.
+    pub fn has_open_choices(&self) -> bool {
+        !self.undecided.is_empty()
+    }
     fn run(
         &mut self,
         program: &Program,

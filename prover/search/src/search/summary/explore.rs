@@ -222,7 +222,18 @@ impl Search<'_, '_> {
             return Ok(vec![self.take(walk, pending, side)]);
         }
         let [then, otherwise] = self.split(walk, condition);
-        Ok(vec![self.take(then, pending.clone(), true), self.take(otherwise, pending, false)])
+        Ok(vec![self.take_knowing(then, &pending, true)?, self.take_knowing(otherwise, &pending, false)?])
+    }
+
+    /// The side that was chosen may settle an `ite` of the same block, such as the wrap-around in `while (n--)`.
+    fn take_knowing(&mut self, mut walk: Walk, pending: &Pending, side: bool) -> Result<Walk, Exhausted> {
+        if pending.has_open_choices() {
+            let again = self.executor.evaluate(&mut walk.path, &walk.state, |_, _| TermId::ZERO)?;
+            if again.next == pending.next {
+                return Ok(self.take(walk, again, side));
+            }
+        }
+        Ok(self.take(walk, pending.clone(), side))
     }
 
     pub fn split(&mut self, walk: Walk, condition: TermId) -> [Walk; 2] {

@@ -1,0 +1,34 @@
+// expect: safe
+// The clock hand stops on a frame whose reference bit is clear.
+#include <assert.h>
+#include <stdbool.h>
+
+struct frame {
+    int page;
+    bool referenced;
+};
+
+struct clock {
+    struct frame *frames;
+    unsigned n_frames;
+    unsigned hand;
+};
+
+static struct frame *evict(struct clock *c)
+{
+    for (;;) {
+        struct frame *f = &c->frames[c->hand];
+        c->hand = (c->hand + 1) % c->n_frames;
+        if (!f->referenced)
+            return f;
+        f->referenced = false;
+    }
+}
+
+void test(struct clock *c)
+{
+    if (!c || c->hand >= c->n_frames)
+        return;
+    assert(!evict(c)->referenced);
+    assert(c->hand < c->n_frames);
+}

@@ -1,0 +1,31 @@
+// expect: safe
+// A run of free blocks that is reported is entirely free.
+#include <assert.h>
+#include <stdbool.h>
+
+struct disk {
+    bool *used;
+    int n_used;
+};
+
+static int find_gap(const struct disk *d, int want) {
+    int run = 0;
+    for (int i = 0; i < d->n_used; i++) {
+        if (d->used[i]) {
+            run = 0;
+            continue;
+        }
+        if (++run == want)
+            return i - want + 1;
+    }
+    return -1;
+}
+
+void test(struct disk *d, int want) {
+    if (!d || want < 1)
+        return;
+    int start = find_gap(d, want);
+    if (start >= 0)
+        for (int i = 0; i < want; i++)
+            assert(!d->used[start + i]);
+}

@@ -1,0 +1,31 @@
+// expect: safe
+// Stations leave a ring one by one until a single one is left.
+#include <stdbool.h>
+#include <stdlib.h>
+
+struct station {
+    bool leaving;
+    struct station *next;
+};
+
+void test(struct station *first)
+{
+    if (!first)
+        return;
+    struct station *token = first;
+    while (token->next)
+        token = token->next;
+    token->next = first;
+
+    while (token->next != token) {
+        struct station *s = token->next;
+        if (s->leaving) {
+            token->next = s->next;
+            free(s);
+        } else {
+            s->leaving = true;
+            token = s;
+        }
+    }
+    free(token);
+}

@@ -1,0 +1,33 @@
+// expect: unsafe
+// Bug: the trailing pointer moves onto a freed node.
+#include <assert.h>
+#include <stddef.h>
+#include <stdlib.h>
+
+struct sub {
+    void *listener;
+    struct sub *next;
+};
+
+static struct sub *unsubscribe(struct sub *head, void *who)
+{
+    struct sub *prev = NULL, *next;
+    for (struct sub *s = head; s; s = next) {
+        next = s->next;
+        if (s->listener == who) {
+            if (prev)
+                prev->next = next;
+            else
+                head = next;
+            free(s);
+        }
+        prev = s;
+    }
+    return head;
+}
+
+void test(struct sub *subs, void *who)
+{
+    for (struct sub *s = unsubscribe(subs, who); s; s = s->next)
+        assert(s->listener != who);
+}
