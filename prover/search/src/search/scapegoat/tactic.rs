@@ -43,7 +43,7 @@ const RICH: Tactic =
 /// Tactics that peel no less than those before them.
 pub struct Level {
     pub tactics: &'static [Tactic],
-    /// The work that a tactic may take for one set of scapegoats.
+    /// The work that a tactic other than the last may take for one set of scapegoats.
     pub allowance: u64,
     pub total: u64,
 }
@@ -94,7 +94,9 @@ impl Search<'_, '_> {
                 return self.explore(vec![run.clone()], None);
             } else {
                 log::debug!("{:?} at work {}k", self.tactic(), self.executor.solver.budget().spent() / 1000);
-                self.tactic_limit = self.executor.solver.budget().spent() + self.level.allowance;
+                if tactic + 1 < self.level.tactics.len() {
+                    self.tactic_limit = self.executor.solver.budget().spent() + self.level.allowance;
+                }
                 self.spawn(run.clone()).and_then(|runs| self.explore(runs, None))
             };
             match outcome {

@@ -73,7 +73,7 @@ impl Search<'_, '_> {
             let (Some(&own), Some(&other)) = (run.primary.values.get(variable), goat.values.get(variable)) else {
                 continue;
             };
-            if self.outline.stack.maps.contains(variable) {
+            if own == other || self.outline.stack.maps.contains(variable) {
                 continue;
             }
             let terms = &mut self.executor.terms;

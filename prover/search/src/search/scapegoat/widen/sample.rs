@@ -10,6 +10,9 @@ use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+/// For building the terms, which the solver does not count.
+pub const WORK_PER_VALUE: u64 = 60;
+
 /// A trace of a loop's herds: 0 is the primary.
 pub type Member = usize;
 
@@ -143,6 +146,7 @@ impl Sample {
     }
 
     pub fn normalise(&mut self, executor: &mut Executor<'_>, term: TermId) -> Result<TermId, Exhausted> {
+        executor.solver.budget().spend(WORK_PER_VALUE);
         let simple = executor.simplify(&self.facts, term, &Substitution::new())?;
         Ok(self.rename(&mut executor.terms, simple))
     }

@@ -4,7 +4,7 @@ use super::Tactic;
 use super::footprint::Footprint;
 use super::outline::Outline;
 use super::run::{Goat, Mode, Restarts, Run};
-use super::sample::{Content, Member, Place, Question, Sample, Seen, Slot};
+use super::sample::{Content, Member, Place, Question, Sample, Seen, Slot, WORK_PER_VALUE};
 use super::syntax::{Horizon, residue};
 use crate::budget::Exhausted;
 use crate::symbolic::{Executor, State};
@@ -15,7 +15,6 @@ use std::rc::Rc;
 
 /// A difference that takes more constant values than this is drifting, and tells no phases apart.
 const MOST_DIFFERENCES: usize = 3;
-const WORK_PER_QUESTION: u64 = 60;
 
 pub struct Site<'s, 'p> {
     pub executor: &'s mut Executor<'p>,
@@ -183,7 +182,7 @@ impl Site<'_, '_> {
         if let Some(&answer) = self.lore.samples[sample].answers.get(&question) {
             return Ok(answer);
         }
-        self.executor.solver.budget().spend(WORK_PER_QUESTION);
+        self.executor.solver.budget().spend(WORK_PER_VALUE);
         let answer = find_out(self)?;
         self.lore.samples[sample].answers.insert(question, answer);
         Ok(answer)
