@@ -52,7 +52,7 @@ pub const LEVELS: [Level; 2] = [
     Level {
         tactics: &[LEAN, BROAD, Tactic { depth: 2, ..LEAN }, Tactic { depth: 3, ..LEAN }],
         allowance: 4_000_000,
-        total: 30_000_000,
+        total: 50_000_000,
     },
     Level {
         tactics: &[
