@@ -74,6 +74,8 @@ pub struct Pool {
     pub candidates: Vec<Candidate>,
     /// Each with the invariant that says it.
     pub followings: Vec<(Following, TermId)>,
+    /// A slot, a value that it may follow, and what the earlier loop made of that value.
+    pub repetitions: Vec<(usize, TermId, TermId)>,
 }
 
 impl Pool {

@@ -1,4 +1,4 @@
-//! Templates for what the cells of a scattered region hold.
+//! Templates for what the cells that a loop writes hold.
 
 use super::Search;
 use super::algebra::{factor_of, replace, within};
@@ -18,6 +18,17 @@ struct Frontier {
 impl Search<'_, '_> {
     pub fn add_content_candidates(&mut self, pool: &mut Pool, shape: &Shape, lap: &Lap) {
         for (&map, region) in &shape.regions {
+            for layer in
+                region.strided.iter().filter(|layer| layer.stored.is_some() && self.strategy.rich).collect::<Vec<_>>()
+            {
+                // Running totals, each computed from the cell before.
+                let terms = &mut self.executor.terms;
+                let previous = terms.offset(shape.laps, -1);
+                let cell: Vec<_> =
+                    layer.point.iter().map(|&part| replace(terms, part, shape.counter, previous)).collect();
+                let latest = terms.instantiate(lap.head.values[&map], &cell);
+                self.add_monotone(pool, shape, latest);
+            }
             let Some(scattered) = &region.scattered else { continue };
             pool.add_all([scattered.footprint]);
             for frontier in self.frontiers(shape, scattered) {

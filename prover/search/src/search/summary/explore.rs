@@ -12,6 +12,7 @@ use crate::symbolic::{Loop, Next, Path, Pending, State};
 use goatherd_format::{BlockId, Dialect, Exit, Substitution, TermId, TraceId};
 use goatherd_frontend::{BlockRole, Ending};
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::rc::Rc;
 
 /// When more paths than this wait at one block, they are joined.
@@ -34,8 +35,15 @@ pub struct Walk {
 #[derive(Clone, Debug)]
 pub struct Passed {
     pub summary: Rc<Summary>,
-    /// How many conditions the path had when it left.
-    pub conditions: usize,
+    /// Which of the path's conditions are those under which it left.
+    pub exit: Range<usize>,
+}
+
+impl Passed {
+    /// Whether this is the inner loop of an earlier nest, which the path is being shown for one lap.
+    pub fn is_recalled(&self) -> bool {
+        self.exit.end == 0
+    }
 }
 
 impl Walk {
@@ -265,7 +273,12 @@ impl Search<'_, '_> {
     ) -> Result<(), Miss> {
         let known = walk.path.facts.contains(&goal);
         if !known && (checks == Checks::Defer || !self.executor.proves(&walk.path.facts, goal)?) {
-            let loops = walk.past.iter().map(|passed| passed.summary.visit.block).collect();
+            let loops = walk
+                .past
+                .iter()
+                .filter(|passed| !passed.is_recalled())
+                .map(|passed| passed.summary.visit.block)
+                .collect();
             let stuck = Stuck { dialect: Dialect::Plain, failure, loops };
             obligations.push(Obligation {
                 facts: walk.path.facts.clone(),

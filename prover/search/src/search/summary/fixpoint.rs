@@ -83,11 +83,12 @@ impl Search<'_, '_> {
                 self.add_candidates(&mut pool, shape, entry, &lap)?;
                 self.keep_proved(&mut pool, &entry.path.facts, &lap.record.start)?;
             }
+            let evident = self.evident_followings(shape, &pool, &lap);
             self.keep_inductive(&mut pool, shape, &lap, &assumed)?;
             let lost_nothing = assumed_candidates.iter().all(|candidate| pool.has(candidate.invariant));
             let news =
                 !std::mem::replace(&mut pool_is_complete, true) && pool.candidates.len() > assumed_candidates.len();
-            if lost_nothing && self.promote(shape, &pool) {
+            if lost_nothing && self.promote(shape, &pool, &evident) {
                 (pool, pool_is_complete) = (self.initial_pool(shape, entry)?, false);
             } else if !lap.explored.backs.is_empty()
                 && self.guess_regions(shape, &lap.head, &lap.explored.backs, &lap.choice)?
@@ -123,6 +124,9 @@ impl Search<'_, '_> {
     ) -> Result<Explored, Miss> {
         walk.state = head;
         walk.path.facts.extend(facts);
+        if self.has_inner_loop(scope) {
+            self.recall_inner_loops(shape, &mut walk);
+        }
         let mut explored = Explored::default();
         if let Some(cut) = shape.cut {
             let goes_on = self.executor.terms.less(shape.laps, cut);
@@ -180,6 +184,9 @@ impl Search<'_, '_> {
 
     fn initial_pool(&mut self, shape: &Shape, entry: &Walk) -> Result<Pool, Exhausted> {
         let mut pool = self.essential_candidates(shape);
+        if self.executor.flow.loop_at(shape.visit.block).is_some_and(|scope| self.has_inner_loop(scope)) {
+            self.add_lockstep(&mut pool, shape, entry);
+        }
         let record = self.basic_record(shape);
         self.keep_proved(&mut pool, &entry.path.facts, &record.start)?;
         Ok(pool)
@@ -300,11 +307,28 @@ impl Search<'_, '_> {
         true
     }
 
+    /// The candidates under which a lap computes the very term that an earlier loop did. As an invariant, that can be
+    /// too much arithmetic for the solver; as a closed form, it is none.
+    fn evident_followings(&mut self, shape: &Shape, pool: &Pool, lap: &Lap) -> Vec<TermId> {
+        let terms = &mut self.executor.terms;
+        let mut evident = Vec::new();
+        for &(following, invariant) in pool.followings.iter().filter(|_| !lap.explored.backs.is_empty()) {
+            let Some(history) = shape.slots[following.slot].history().filter(|_| pool.has(invariant)) else { continue };
+            let after = lap.choice.select(terms, &lap.record.after[following.slot]);
+            let next = replace(terms, after, history, following.value);
+            if pool.repetitions.contains(&(following.slot, following.value, next)) {
+                evident.push(invariant);
+            }
+        }
+        evident
+    }
+
     /// Gives a closed form to each slot that an invariant determines. True if there was one.
-    fn promote(&mut self, shape: &mut Shape, pool: &Pool) -> bool {
+    fn promote(&mut self, shape: &mut Shape, pool: &Pool, evident: &[TermId]) -> bool {
         let mut promoted = false;
         for &(following, invariant) in &pool.followings {
-            if !shape.slots[following.slot].promoted && pool.has(invariant) && pool.has(following.guard) {
+            let holds = pool.has(invariant) || evident.contains(&invariant);
+            if !shape.slots[following.slot].promoted && holds && pool.has(following.guard) {
                 shape.close(&mut self.executor.terms, following.slot, following.value);
                 shape.bounds.push(following.guard);
                 promoted = true;

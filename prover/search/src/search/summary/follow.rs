@@ -19,6 +19,7 @@ pub struct Summary {
     pub visit: Visit,
     /// The visits up to and including that one.
     pub visits: Visits,
+    pub counter: Symbol,
     pub laps: TermId,
     /// Whether any part of the state lacks a closed form.
     pub is_guessed: bool,
@@ -27,23 +28,27 @@ pub struct Summary {
     /// For each site that allocates in the loop, the number that its next object would get.
     pub next_objects: Vec<TermId>,
     /// Where the loop stopped: its own laps, and its cursors' places in the histories that they retraced.
-    stops: Vec<TermId>,
-    tracks: Vec<Track>,
-    streams: Vec<Stream>,
+    pub stops: Vec<TermId>,
+    pub tracks: Vec<Track>,
+    pub streams: Vec<Stream>,
+    /// Its inner loops, in terms of `counter` as the number of one of its laps.
+    pub inner: Vec<Summary>,
 }
 
 /// A slot with a history.
 #[derive(Debug)]
-struct Track {
-    sort: Sort,
+pub struct Track {
+    pub sort: Sort,
     /// Over one argument, the lap.
-    value: TermId,
-    unit: i128,
+    pub value: TermId,
+    /// Over the same argument: what that lap computed from the value.
+    pub next: TermId,
+    pub unit: i128,
 }
 
 /// Reads of one array at a constant stride.
 #[derive(Debug, PartialEq, Eq)]
-struct Stream {
+pub struct Stream {
     map: Symbol,
     object: TermId,
     start: TermId,
@@ -92,13 +97,20 @@ fn cursors_and_tracks<'a>(
 }
 
 impl Search<'_, '_> {
-    pub fn summary(&mut self, shape: &Shape, lap: &Lap) -> Summary {
+    /// `earlier` is the number of loops that the path had been through before.
+    pub fn summary(&mut self, shape: &mut Shape, lap: &Lap, earlier: usize) -> Summary {
+        let inner = self.inner_summaries(shape, lap, earlier);
         let terms = &mut self.executor.terms;
         let argument = terms.argument(0);
-        let track =
-            |slot: &Slot| Track { sort: slot.sort, value: shape.value_at(terms, slot, argument), unit: slot.unit() };
-        let is_new = |slot: &&Slot| slot.history().is_some() || (slot.is_delayed && slot.sort == Sort::Object);
-        let tracks = shape.slots.iter().filter(is_new).map(track).collect();
+        let mut tracks = Vec::new();
+        for (slot, after) in shape.slots.iter().zip(&lap.record.after) {
+            if slot.history().is_some() || (slot.is_delayed && slot.sort == Sort::Object) {
+                let next = if after.is_empty() { TermId::ZERO } else { lap.choice.select(terms, after) };
+                let (value, next) =
+                    (shape.value_at(terms, slot, argument), replace(terms, next, shape.counter, argument));
+                tracks.push(Track { sort: slot.sort, value, next, unit: slot.unit() });
+            }
+        }
         let mut frontiers = vec![shape.laps];
         for slot in shape.slots.iter().filter(|slot| slot.sort != Sort::Object && slot.form != Form::Fixed) {
             let value = shape.value(terms, slot);
@@ -123,6 +135,8 @@ impl Search<'_, '_> {
         Summary {
             visit: shape.visit,
             visits: shape.before.clone(),
+            counter: shape.counter,
+            inner,
             laps: shape.laps,
             is_guessed: shape.free_slots().next().is_some() || shape.regions.values().any(is_written),
             frontiers,
@@ -418,6 +432,10 @@ impl Search<'_, '_> {
         }
         for value in values {
             pool.follow(terms, shape, Following { slot: index, value, guard, end: None });
+        }
+        if alignment.direction == 1 {
+            let next = terms.instantiate(track.next, &[position]);
+            pool.repetitions.push((index, then, next));
         }
         let now = shape.value(terms, slot);
         let mut relations = vec![terms.less_equal(now, same_change), terms.less_equal(same_change, now)];

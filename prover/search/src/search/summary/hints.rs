@@ -24,8 +24,12 @@ impl Search<'_, '_> {
     pub fn take_hints(&mut self, obligation: &Obligation) {
         let changing = obligation.past.iter().rev().filter(|passed| passed.summary.is_guessed);
         for passed in changing.take(MAX_LOOPS) {
-            let later = obligation.conditions.get(passed.conditions..).unwrap_or_default();
-            for invariant in self.generalise(&passed.summary, later, obligation.goal) {
+            let [leaving, later] = [passed.exit.start, passed.exit.end]
+                .map(|first| obligation.conditions.get(first..).unwrap_or_default());
+            let mut invariants = self.generalise(&passed.summary, later, obligation.goal);
+            // The property may hold only when the loop is about to end, as with a flag that asks for another pass.
+            invariants.extend(self.generalise(&passed.summary, leaving, obligation.goal).first());
+            for invariant in invariants {
                 if !self.hints.contains(&(passed.summary.visit, invariant)) {
                     self.hints.push((passed.summary.visit, invariant));
                 }

@@ -96,7 +96,7 @@ impl Search<'_, '_> {
         } else if is_astray && !shape.slots.iter().any(|slot| slot.sort == Sort::Object && slot.is_promoted()) {
             return self.approach(entry, progress, 2, passage);
         }
-        for at_cut in self.install(entry, &shape, fixpoint, passage)? {
+        for at_cut in self.install(entry, &mut shape, fixpoint, passage)? {
             self.approach(at_cut, Progress { phases: progress.phases + 1, approach: 0 }, 2, passage)?;
         }
         Ok(())
@@ -195,11 +195,11 @@ impl Search<'_, '_> {
     fn install(
         &mut self,
         entry: Walk,
-        shape: &Shape,
+        shape: &mut Shape,
         fixpoint: Fixpoint,
         passage: &mut Passage<'_>,
     ) -> Result<Vec<Walk>, Miss> {
-        let summary = Rc::new(self.summary(shape, &fixpoint.lap));
+        let summary = Rc::new(self.summary(shape, &fixpoint.lap, entry.past.len()));
         let Fixpoint { body, lap, pool, facts, assumed } = fixpoint;
         self.log_summary(&lap.head, &facts);
         let station = self.tree.station(Station { state: lap.head, facts: facts.clone(), body, entries: 1 });
@@ -218,14 +218,19 @@ impl Search<'_, '_> {
         for mut obligation in lap.explored.obligations {
             complete(&mut obligation.facts, &mut obligation.conditions);
             if !self.executor.proves(&obligation.facts, obligation.goal)? {
-                obligation.stuck.loops.insert(entry.past.len(), passage.scope.head);
+                let earlier = entry.past.iter().filter(|passed| !passed.is_recalled()).count();
+                obligation.stuck.loops.insert(earlier, passage.scope.head);
                 passage.obligations.push(obligation);
             }
         }
         let mut unfinished = Vec::new();
         for mut exit in lap.explored.exits {
             complete(&mut exit.path.facts, &mut exit.conditions);
-            exit.past.insert(entry.past.len(), Passed { summary: summary.clone(), conditions: exit.conditions.len() });
+            let way_out = lap.first_condition + facts.len()..exit.conditions.len();
+            exit.past.retain(|passed| {
+                !passed.is_recalled() || entry.past.iter().any(|own| Rc::ptr_eq(&own.summary, &passed.summary))
+            });
+            exit.past.insert(entry.past.len(), Passed { summary: summary.clone(), exit: way_out });
             if self.executor.proves(&exit.path.facts, TermId::FALSE)? {
                 self.tree.close(exit.node, exit.path.moves, Tip::Absurd);
             } else if exit.state.block == passage.scope.head {

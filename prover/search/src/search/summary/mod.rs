@@ -16,6 +16,7 @@ mod hints;
 mod integers;
 mod loops;
 mod names;
+mod nested;
 mod pointers;
 mod record;
 mod region;
