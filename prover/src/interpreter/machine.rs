@@ -291,11 +291,8 @@ impl<'a> Machine<'a> {
         let origin = Origin::Draw(self.draws.len());
         self.draws.push(Draw { source, block: self.block, cell, demand, value });
         self.work += 10;
-        match demand {
-            Demand::WildPointer => Value::from(value * -memory::SPAN),
-            Demand::Placement => Value::from(value),
-            _ if self.shadow.is_none() => Value::from(value),
-            _ => self.traced(value, |shadow| shadow.unknown(origin, (least, greatest))),
-        }
+        let scale = if demand == Demand::WildPointer { -memory::SPAN } else { 1 };
+        let free = (demand != Demand::Placement).then_some((origin, (least, greatest)));
+        self.input(Datum { number: value, scale, free })
     }
 }

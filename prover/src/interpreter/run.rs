@@ -15,7 +15,7 @@ pub enum Demand {
     WildPointer,
     /// 1 if an allocation returns NULL.
     AllocationFails,
-    /// 1 for the other order of evaluation.
+    /// 0 or 1 for an order of evaluation; 2 to evaluate one operand alone, which ends the run.
     Order,
     /// An object number or a start offset, which no C program can observe.
     Placement,
@@ -41,7 +41,8 @@ impl Demand {
     pub fn range(self) -> (i128, i128) {
         match self {
             Demand::Nondet(integer) | Demand::Garbage(integer) => integer.range(),
-            Demand::WildPointer | Demand::AllocationFails | Demand::Order => (0, 1),
+            Demand::WildPointer | Demand::AllocationFails => (0, 1),
+            Demand::Order => (0, 2),
             Demand::Placement => (0, 1000),
         }
     }

@@ -68,6 +68,7 @@ pub struct Explorer<'p> {
     unfinished: Option<(Scenario, usize)>,
     /// A run did not end even with all the fuel there is.
     has_diverged: bool,
+    has_varied: bool,
     /// The program takes no input and makes no choice, and its one run has ended.
     pub exhausted: bool,
     pub failure: Option<Find>,
@@ -92,6 +93,7 @@ impl<'p> Explorer<'p> {
             limit: 0,
             unfinished: None,
             has_diverged: false,
+            has_varied: false,
             exhausted: false,
             failure: None,
             completion: None,
@@ -128,14 +130,24 @@ impl<'p> Explorer<'p> {
 
     /// Gives a run that was cut short all the fuel there is, for programs with large constant sizes. Its work is
     /// not counted.
-    pub fn finish_long_run(&mut self, deadline: Instant) {
-        let Some((scenario, _)) = self.unfinished.take().filter(|_| !self.has_diverged) else { return };
+    pub fn finish_long_run(&mut self, deadline: Instant, done: &impl Fn(&Self) -> bool) {
+        let Some((scenario, _)) = self.unfinished.take() else { return };
+        // Few such runs can be afforded, so the first is made to take as many branches as it can.
+        let theme = scenario.theme.clone().filter(|_| !std::mem::replace(&mut self.has_varied, true));
+        let varied = theme.map(|mut theme| {
+            theme.is_varied = true;
+            Scenario { theme: Some(theme), ..scenario.clone() }
+        });
         let work = self.work;
         self.interpreter.stop_at(Some(deadline));
-        self.attempt(scenario, MOST_FUEL);
+        for scenario in varied.into_iter().chain([scenario]) {
+            if !self.has_diverged && !done(self) {
+                self.attempt(scenario, MOST_FUEL);
+                self.has_diverged = self.unfinished.take().is_some();
+            }
+        }
         self.interpreter.stop_at(None);
         self.work = work;
-        self.has_diverged = self.unfinished.take().is_some();
     }
 
     fn short_fuel(&self) -> u64 {

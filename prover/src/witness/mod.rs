@@ -98,7 +98,7 @@ impl<'p> Hunt<'p> {
         while self.rounds < rounds {
             explorer.explore(ROUNDS[self.rounds], deadline, &done);
             if self.rounds > 0 && !done(explorer) {
-                explorer.finish_long_run(deadline);
+                explorer.finish_long_run(deadline, &done);
             }
             if done(explorer) || Instant::now() >= deadline {
                 return;

@@ -1,6 +1,6 @@
 //! Everything that decides a run: the input, and the answers to its demands.
 
-use super::theme::{Stream, Theme, below, percent};
+use super::theme::{Stream, Theme, below, fit, percent};
 use crate::interpreter::{Demand, Input, LeafKind, Oracle, Run, Shapes};
 use fastrand::Rng;
 use goatherd_format::Symbol;
@@ -133,8 +133,13 @@ impl Improviser {
         if demand == Demand::AllocationFails {
             return i128::from(theme.seed.is_multiple_of(5) && below(&mut self.rng, 2 + theme.length / 2) == 0);
         }
+        if demand == Demand::Order {
+            // An operand that is tried alone ends the run, so most runs try none.
+            return self.stream.next(theme, (0, if theme.seed % 8 == 3 { 2 } else { 1 }));
+        }
         let place = self.stream.place;
         match (self.stream.next(theme, demand.range()), self.stop) {
+            _ if theme.is_varied && place > 0 => fit(self.rng.i128(-3..=4), demand.range()),
             (_, Some(stop)) if place % (stop + 1) == stop => 0,
             (0, Some(_)) => 1,
             (value, _) => value,

@@ -69,13 +69,20 @@ impl Constants {
 pub struct Theme {
     pub seed: u64,
     pub length: usize,
+    /// After its first answer, each source of draws gives a mix of signs and small values.
+    pub is_varied: bool,
     palette: Vec<i128>,
 }
 
 impl Theme {
     pub fn new(rng: &mut Rng, constants: &Constants, length: usize) -> Self {
         let colours = if length > 20 { pick(rng, &[1, 1, 2, 3]) } else { pick(rng, &[1, 2, 2, 3, 3, 4, 8]) };
-        Theme { seed: rng.u64(..), length, palette: (0..colours).map(|_| constants.any(rng)).collect() }
+        Theme {
+            seed: rng.u64(..),
+            length,
+            is_varied: false,
+            palette: (0..colours).map(|_| constants.any(rng)).collect(),
+        }
     }
 
     pub fn colour(&self, rng: &mut Rng, range: (i128, i128)) -> i128 {

@@ -125,6 +125,7 @@ pub fn compare(common: &str, subject: &Subject, native: &[NativeRun]) -> Verdict
                 }
                 Demand::AllocationFails => 0,
                 // Nothing may depend on these.
+                Demand::Order => rng.i128(0..=1),
                 _ => rng.i128(demand.range().0..=demand.range().1),
             };
             let run = interpreter.run(&input, &mut oracle, FUEL);
