@@ -51,7 +51,7 @@ pub struct Level {
 pub const LEVELS: [Level; 2] = [
     Level {
         tactics: &[LEAN, BROAD, Tactic { depth: 2, ..LEAN }, Tactic { depth: 3, ..LEAN }],
-        allowance: 4_000_000,
+        allowance: 10_000_000,
         total: 50_000_000,
     },
     Level {

@@ -37,7 +37,7 @@ pub struct Outline {
     pub draws_values: bool,
     /// The layouts that input pointers lead to, if `Init` has to tell them apart.
     pub node_layouts: Vec<usize>,
-    /// Whether `Init` has several owners for input blocks.
+    /// Whether several pointers in the parameters lead to linked blocks, which `Init` gives different owners.
     pub has_several_roots: bool,
     pub stack: Stack,
 }
@@ -69,7 +69,8 @@ impl Outline {
         let tells_layouts = symbols_of(terms, &program.init).contains(&memory::LAYOUT);
         let node_layouts = targets.filter(|_| tells_layouts).collect::<BTreeSet<_>>().into_iter().collect();
         let roots = map.parameters.iter().flat_map(|parameter| leaves(map, parameter.layout));
-        let has_several_roots = roots.filter(|&leaf| target_of(map, leaf).is_some()).count() > 1;
+        let has_links = |layout| leaves(map, layout).into_iter().any(|leaf| target_of(map, leaf).is_some());
+        let has_several_roots = roots.filter_map(|leaf| target_of(map, leaf)).filter(|&it| has_links(it)).count() > 1;
         let (anchors, stack) = (anchors(program, map, terms), Stack::of(program, map));
         Outline {
             enclosing,
