@@ -92,8 +92,10 @@ impl<'a> Mutants<'a> {
 fn replacements(token: Token<'_>, before: Token<'_>) -> Vec<String> {
     let follows_operand = before.kind != TokenKind::Punctuator || matches!(before.text, ")" | "]" | "++" | "--");
     match (token.kind, token.text) {
-        (TokenKind::Number, digits) if digits.bytes().all(|digit| digit.is_ascii_digit()) => {
-            vec![format!("({digits} + 1)"), format!("({digits} - 1)")]
+        // A new literal, not a sum: gcc folds a constant that overflows, and the oracle would not see that it does.
+        (TokenKind::Number, digits) => {
+            let neighbours = digits.parse::<i128>().into_iter().flat_map(|number| [number + 1, number - 1]);
+            neighbours.map(|number| format!("({number})")).collect()
         }
         (TokenKind::Literal, letter) if letter.starts_with('\'') => vec![format!("({letter} + 1)")],
         (_, "++") => vec!["--".into()],
@@ -126,14 +128,7 @@ fn operators_constants_and_statements_of_bodies_are_changed() {
     let mutants = Mutants::of("int a[2] = {1, 2}; void f(int *p) { int n = sizeof(a[0]); if (*p < 3) n++; }");
     let bodies: Vec<String> = (0..mutants.count()).map(|number| mutants.get(number).text.replace(' ', "")).collect();
     let tails: Vec<&str> = bodies.iter().map(|text| text.split_once("if").unwrap().1).collect();
-    let expected = [
-        "(*p<=3)n++;}",
-        "(*p>3)n++;}",
-        "(*p!=3)n++;}",
-        "(*p<(3+1))n++;}",
-        "(*p<(3-1))n++;}",
-        "(*p<3);}",
-        "(*p<3)n--;}",
-    ];
+    let expected =
+        ["(*p<=3)n++;}", "(*p>3)n++;}", "(*p!=3)n++;}", "(*p<(4))n++;}", "(*p<(2))n++;}", "(*p<3);}", "(*p<3)n--;}"];
     assert_eq!(tails, expected);
 }
