@@ -1,7 +1,8 @@
 //! Lowers a C harness to the transition system that Goatherd proves safe.
 //!
 //! This crate is trusted. [`Preprocessor::read`] gives a [`Source`], and [`lower`] turns that into a program.
-//! `docs/harnesses.md` says what a harness means, and `docs/lowering.md` why the program captures it.
+//! `docs/harnesses.md` says what a harness means, and `docs/lowering.md` why the program captures it. The Rust
+//! items serve the other Goatherd crates and are not a stable interface.
 
 mod limits;
 mod lower;

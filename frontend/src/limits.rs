@@ -8,6 +8,8 @@ pub const TOKENS: usize = 1_000_000;
 /// The tokens of all the statements and expressions that are open at one point, with [`BRACKET`] for each bracket.
 pub const NESTING: usize = 6000;
 pub const BRACKET: usize = 24;
+/// For `++` or `--` before another operator. The parser also tries it as two signs, so a chain takes exponential time.
+pub const STEP: usize = 750;
 /// Of type names inside type names, on which the parser takes exponential time.
 pub const TYPE_NAME_NESTING: usize = 6;
 /// The members and derivations in one type, however nested.

@@ -14,6 +14,9 @@ const HARMLESS_ATTRIBUTES: &str = "access alloc_align alloc_size always_inline a
     no_instrument_function no_sanitize no_sanitize_address noclone noinline noipa nonnull nonstring noreturn nothrow \
     pure returns_nonnull returns_twice sentinel unused used visibility warn_unused_result warning";
 
+/// What can continue a chain of prefix operators.
+const PREFIXES: &str = "++ -- + - * & ! ~ ( sizeof __extension__";
+
 /// A syntax tree, and what the parser did not see.
 #[derive(Debug)]
 pub struct Unit {
@@ -134,6 +137,7 @@ fn follow_nesting(levels: &mut Vec<Level>, word: &str, next: &str, opens_type: b
         ")" | "]" | "}" => level = levels.pop().unwrap_or_default(),
         "?" | ":" | "if" | "else" | "do" | "while" | "for" | "switch" => level.floor = level.depth,
         "," => level.depth = level.floor,
+        "++" | "--" if is_attribute(next) || PREFIXES.split(' ').any(|own| own == next) => level.depth += limits::STEP,
         _ => {}
     }
     if next != "else" && (word == ";" || (word == "}" && is_word(next))) {

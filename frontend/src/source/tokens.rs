@@ -42,7 +42,7 @@ pub fn split<'a>(text: &'a str, path: &Path) -> Result<(Vec<Token<'a>>, Vec<Path
             }
             '"' | '\'' => literal_length(rest).ok_or_else(|| Refusal::at(&position, "a quote is never closed"))?,
             _ if is_word_part(first) => rest.find(|next| !is_word_part(next)).unwrap_or(rest.len()),
-            _ if matches!(rest.get(..2), Some("->" | "--" | "<<" | "<:" | ":>" | "<%" | "%>" | "%:")) => 2,
+            _ if matches!(rest.get(..2), Some("->" | "++" | "--" | "<<" | "<:" | ":>" | "<%" | "%>" | "%:")) => 2,
             _ => 1,
         };
         let text;

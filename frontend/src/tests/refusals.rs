@@ -95,6 +95,9 @@ fn deep_nesting_is_refused_before_parsing() {
     for (open, close) in nests {
         refused("nested past", &format!("void test(int x) {{ {}x{}; }}", open.repeat(20_000), close.repeat(20_000)));
     }
+    for prefix in ["++", "--*", "++*(int)", "++sizeof ", "++ __extension__ ", "++ __attribute__((unused)) "] {
+        refused("nested past", &format!("void test(int x) {{ x = {} else; }}", prefix.repeat(40)));
+    }
     for open in ["{", "if (x) x, x; else ", "if (x) {} else ", "while (x) ", "l: ", "do "] {
         refused("nested past", &format!("void test(int x) {{ {}; }}", open.repeat(20_000)));
     }

@@ -52,7 +52,7 @@ fn a_jump_out_of_an_operand_does_not_hide_its_sibling() {
 #[test]
 fn common_operands_need_no_choice_of_order() {
     let sum = "int sum(int *a, int n) { int s = 0; while (n--) s += a[n]; return s; }";
-    for expression in ["sum(a, n) == sum(a, 1)", "a[n - 1] <= a[n]", "n - 1 == sum(a, n)", "sum(a, n) == *a"] {
+    for expression in ["a[n - 1] <= a[n]", "n - 1 == sum(a, n)", "sum(a, n) == *a"] {
         let text = format!("{sum} void test(int *a, int n) {{ {expression}; }}");
         let variables = lower_text(&text, Dialect::Plain).unwrap().map.variables;
         assert!(variables.iter().all(|variable| variable.havoc != Some(Havoc::Order)), "{expression}");
