@@ -21,11 +21,13 @@ static void goatherd_ignore(void) {
 struct goatherd_answer {
     unsigned long value;
     long times;
+    long spent; // In the first of a list: how many of its entries are used up.
 };
 
-static inline unsigned long goatherd_next(struct goatherd_answer *answer) {
-    while (answer->times == 0)
-        answer++;
+static inline unsigned long goatherd_next(struct goatherd_answer *list) {
+    while (list[list->spent].times == 0)
+        list->spent++;
+    struct goatherd_answer *answer = &list[list->spent];
     answer->times--;
     return answer->value;
 }
