@@ -1,5 +1,6 @@
 //! The end-to-end tests, in one binary, with a module for each topic.
 
+mod archive;
 mod certificates;
 mod check;
 mod corpus;
