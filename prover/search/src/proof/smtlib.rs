@@ -1,8 +1,8 @@
 //! Entailments as SMT-LIB, so that another solver can give a second opinion.
 
 use super::unseal;
+use crate::symbolic::subterms;
 use goatherd_format::{Certificate, Clause, Node, Operator, Program, Rule, TermFault, TermId, Terms};
-use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
@@ -121,17 +121,4 @@ fn names(terms: &[TermId]) -> String {
 
 fn number(value: i128) -> String {
     if value < 0 { format!("(- {})", value.unsigned_abs()) } else { value.to_string() }
-}
-
-/// Children first.
-fn subterms(terms: &Terms, roots: &[TermId]) -> Vec<TermId> {
-    let (mut seen, mut todo) = (FxHashSet::default(), roots.to_vec());
-    while let Some(term) = todo.pop() {
-        if seen.insert(term) {
-            todo.extend(terms.node(term).children());
-        }
-    }
-    let mut found: Vec<TermId> = seen.into_iter().collect();
-    found.sort_unstable();
-    found
 }
