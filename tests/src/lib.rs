@@ -4,8 +4,10 @@ mod cases;
 mod programs;
 mod seeds;
 mod tamper;
+mod tools;
 
 pub use cases::{Case, Expectation, cases_under, corpus, repository};
 pub use programs::{Run, Scratch, program};
 pub use seeds::seeds;
 pub use tamper::{Place, tamper};
+pub use tools::{has_tool, report_missing};

@@ -1,6 +1,6 @@
 //! Everything under examples/ works as its comments say.
 
-use goatherd_tests::{Scratch, repository};
+use goatherd_tests::{Scratch, has_tool, repository};
 
 fn examples() -> Scratch {
     let scratch = Scratch::with(&[]);
@@ -18,6 +18,9 @@ fn the_first_example_is_proved_and_its_bug_is_found() {
 
 /// The engine runs the prover when a file that a harness includes has changed, and only then.
 fn follows_dependencies(engine: &str) {
+    if !has_tool(engine) {
+        return;
+    }
     let scratch = examples();
     let proofs =
         |status| scratch.shell(&format!("cd project && {engine}")).expect(status).stdout.matches("proved: ").count();
@@ -44,6 +47,9 @@ fn ninja_follows_the_depfiles() {
 
 #[test]
 fn gnu_parallel_runs_the_shards() {
+    if !has_tool("parallel") {
+        return;
+    }
     examples().shell("cd project && HOME=$PWD ./prove-in-shards.sh 3 --will-cite").expect(0).says("2 of 2 valid");
 }
 

@@ -1,7 +1,7 @@
 //! Both programs on folders, and their reports for machines.
 
 use crate::samples::{REFUSED, SAFE, UNKNOWN, UNSAFE, VACUOUS, snapshot};
-use goatherd_tests::{Run, Scratch};
+use goatherd_tests::{Run, Scratch, has_tool};
 
 fn mixed() -> Scratch {
     Scratch::with(&[
@@ -37,7 +37,9 @@ fn reports_for_machines() {
     assert_eq!(json.json()["results"][1]["claim"], checked.json()["results"][1]["claim"]);
     assert_eq!(sarif.json()["version"], "2.1.0");
     scratch.write("report.xml", &junit.stdout);
-    scratch.shell("python3 -c 'import xml.dom.minidom as x; x.parse(\"report.xml\")'").expect(0);
+    if has_tool("python3") {
+        scratch.shell("python3 -c 'import xml.dom.minidom as x; x.parse(\"report.xml\")'").expect(0);
+    }
     snapshot!("json", json.stdout);
     snapshot!("sarif", sarif.stdout);
     snapshot!("junit", junit.stdout);

@@ -10,7 +10,7 @@ mod types;
 
 use compare::{Outcome, Subject, Verdict, compare, run_natively};
 use goatherd_frontend::Options;
-use goatherd_tests::seeds;
+use goatherd_tests::{report_missing, seeds};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -91,7 +91,7 @@ fn generated_programs_agree_with_gcc() {
 #[test]
 fn csmith_programs_agree_with_gcc() {
     if !csmith::is_installed() {
-        return eprintln!("skipped: csmith and its headers are not installed");
+        return report_missing("csmith with its headers");
     }
     let (folder, mut tally) = (tempfile::tempdir().unwrap(), Tally::default());
     for seed in seeds("GOATHERD_CSMITH", 0..10) {

@@ -170,7 +170,8 @@ fn ask_z3(scripts: &[&str]) -> Option<Vec<String>> {
     input.rewind().unwrap();
     let Ok(output) = Command::new("z3").args(["-in", "-t:100"]).stdin(input).output() else {
         assert!(std::env::var_os("CI").is_none(), "z3 must be installed in CI");
-        eprintln!("z3 is not installed, so refutations were replayed but not compared with it");
+        // The test runner would hide what `eprintln!` prints.
+        let _ = writeln!(std::io::stderr(), "skipped: comparing refutations needs z3, which is not installed");
         return None;
     };
     Some(String::from_utf8(output.stdout).unwrap().lines().map(str::to_owned).collect())
