@@ -13,7 +13,7 @@ mod proof;
 mod substitute;
 mod term;
 
-pub use certificate::{Certificate, FileError, Options, TermTable};
+pub use certificate::{Certificate, FileError, Options, Replacement, TermTable, Version};
 pub use hash::Hash;
 pub use program::{Block, BlockId, Dialect, Exit, Program, Statement};
 pub use proof::{Clause, ClauseId, Herd, HerdId, Proof, Refutation, Rule, Trace, TraceId};

@@ -1,8 +1,10 @@
-//! What the parts of a program stand for in the source. None of it is hashed, and no verdict depends on it.
+//! What the parts of a program stand for in the source. None of it is hashed, and the kernel never sees it.
 
+use crate::floats::{Float, FloatOperation};
+use crate::refusal::{Position, Refusal};
+use crate::target::Integer;
 use goatherd_format::{Symbol, TermId};
-use std::fmt;
-use std::sync::Arc;
+use std::collections::BTreeSet;
 
 /// The side table of one lowered program.
 #[derive(Clone, Debug)]
@@ -20,19 +22,31 @@ pub struct SourceMap {
     pub arrays: Vec<InputArray>,
     /// The library functions whose models were used, sorted.
     pub models: Vec<String>,
+    pub caveats: BTreeSet<Caveat>,
+    /// What is not modelled and is not plainly dead code, in the order of the source. One may lie behind another.
+    pub obstacles: Vec<Obstacle>,
 }
 
-/// A line of a source file. Code from a macro is on the line that uses it, and a library model on the line of its call.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Position {
-    pub file: Arc<str>,
-    pub line: u32,
+/// A rule that matters to what this program's safety means, and that the claim therefore names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Caveat {
+    Abort,
+    MemberBounds,
+    Realloc,
+    Floats,
+    Callbacks,
+    FirstCall,
+    /// Something that format 1 did not check.
+    Format1(&'static str),
 }
 
-impl fmt::Display for Position {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}", self.file, self.line)
-    }
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Obstacle {
+    pub refusal: Refusal,
+    /// Where a run meets it. For a function that is not modelled, this is the call.
+    pub position: Position,
+    /// Index in [`SourceMap::calls`].
+    pub call: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +56,8 @@ pub struct Call {
     pub position: Position,
     /// Index in [`SourceMap::calls`].
     pub caller: Option<usize>,
+    /// A model makes the call, so no user wrote it.
+    pub is_inside_model: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -66,6 +82,8 @@ pub enum BlockRole {
 pub enum Failure {
     /// An assertion, or a call of a failing built-in.
     Assertion,
+    /// A call of `abort`, with `--strict`.
+    Abort,
     /// A read or write of memory that does not allow it. The value of `object` at the failure tells why: it is 0 for
     /// NULL, at most `-SPAN` for a token, of kind `DEAD` if freed or ended, `READ_ONLY` if constant; or else the
     /// access is out of bounds.
@@ -87,8 +105,22 @@ pub enum Failure {
     Overlap,
     /// A call through a pointer that is not to a function of that type.
     Call,
+    /// A variadic argument is missing, or is not of the type that is asked for.
+    Argument,
+    /// A `_Bool` is read whose byte is neither 0 nor 1.
+    Boolean,
+    /// The length of a VLA is negative, or with `--strict` 0.
+    Length,
+    /// A VLA or an `alloca` is larger than any object can be; or with `--strict`, a `malloc` that may not fail.
+    Size,
+    /// With `--strict`: an index lies outside a member array.
+    MemberIndex,
+    /// With `--strict`: a member's address is taken through NULL.
+    NullMember,
+    /// A library function is called in a way that its manual does not allow.
+    Precondition,
     /// The run does what the model cannot follow. It blocks a proof, but **is no counterexample**.
-    Unsupported(&'static str),
+    Unsupported(Refusal),
 }
 
 /// Why a run ends at a `Stop` block.
@@ -111,7 +143,7 @@ pub struct Variable {
     /// Index in [`SourceMap::calls`]; `None` for what lasts the whole run.
     pub call: Option<usize>,
     pub role: VariableRole,
-    /// What a havoc of this variable stands for. `None` if there is none.
+    /// What a havoc of this variable stands for, or the values of a map that is never assigned.
     pub havoc: Option<Havoc>,
 }
 
@@ -121,10 +153,16 @@ pub enum VariableRole {
     /// The first half of a pointer. The next symbol is its offset.
     Object,
     Offset,
-    /// One of the maps in [`memory`].
+    /// One of the maps in [`crate::memory`].
     Memory,
     /// The map from the depth of recursion to the saved values of that variable.
     Saved(Symbol),
+    /// The map from an object to its address, which is never assigned.
+    Addresses,
+    /// The map from an object to what its address is a multiple of.
+    Alignments,
+    /// The map from an address to the object that lies there.
+    Occupants,
     /// A counter, a choice, a return address or a copy.
     Internal,
 }
@@ -145,30 +183,16 @@ pub enum Havoc {
     Start,
     /// 0 and 1 choose among orders of evaluation. A greater value may evaluate one operand alone, and end the run.
     Order,
-}
-
-/// An integer type. `_Bool` has 1 bit and takes a byte.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Integer {
-    pub bits: u32,
-    pub signed: bool,
-}
-
-impl Integer {
-    pub fn bytes(self) -> i128 {
-        i128::from(self.bits.div_ceil(8))
-    }
-
-    /// The least and the greatest value.
-    pub fn range(self) -> (i128, i128) {
-        let least = if self.signed { -(1 << (self.bits - 1)) } else { 0 };
-        (least, least + (1 << self.bits) - 1)
-    }
-
-    /// The map that holds cells of this type.
-    pub fn map(self) -> Symbol {
-        memory::INTEGERS[self.bytes().ilog2() as usize]
-    }
+    /// What the outside world answers: a library function's input or error, or a function of the entry's input.
+    Environment,
+    /// Stands in for a value that a real run computes. **A failure that depends on it is no counterexample.**
+    Approximation,
+    /// The result of this operation on these terms, which a proof knows nothing of.
+    Float(FloatOperation, Vec<TermId>),
+    /// A choice that an optimising compiler may make. A value that is not positive is that of one that does not optimise.
+    Optimisation,
+    /// The first argument of a map of arbitrary bytes. A value that was not used before gives new bytes.
+    Key,
 }
 
 /// A C type. Layouts refer to each other by their number in [`SourceMap::layouts`].
@@ -178,11 +202,17 @@ pub struct Layout {
     pub spelling: String,
     pub size: i128,
     pub form: Form,
+    /// Set if the integer is the bits of a floating-point value.
+    pub float: Option<Float>,
+    /// It is a pointer to a function.
+    pub is_callback: bool,
+    /// The members of its form are not C's, but cells that hold them: it is a union or a 16-byte scalar, or has
+    /// bit-fields or misaligned members.
+    pub is_irregular: bool,
 }
 
 #[derive(Clone, Debug)]
 pub enum Form {
-    /// Also stands for the bits of a floating-point member, which can only be copied.
     Integer(Integer),
     /// The layout that it points to in an input. `None` for a token, and if no input has this type.
     Pointer(Option<usize>),
@@ -229,48 +259,4 @@ pub struct InputArray {
     /// Of the field `X` in the parameter.
     pub offset: i128,
     pub object: i128,
-}
-
-/// The maps and numbers that are the same in every program. `docs/lowering.md` explains them.
-///
-/// To build the initial state of a valid input, let everything be 0, and give each block other than an [`InputArray`]
-/// a number in `-SPAN < c < 0` that is above its parent's. Set its cells, `LAYOUT` (of an item) and `END` (its size in
-/// bytes), and the ghost maps:
-///
-/// | the pointer to `c` is in | `PARENT` | `SLOT` | `OWNER` | `DEPTH` |
-/// | --- | --- | --- | --- | --- |
-/// | variables, the first being symbol `s` | 0 | `s` | `s` | 0 |
-/// | the cell `(o, f)`, `o > 0` | `o` | `f` | `-o` | 0 |
-/// | the cell `(o, f)`, `o < 0` | `o` | `f` | `OWNER(o)` | `DEPTH(o) + 1` |
-///
-/// The numbers that are left over have a `LAYOUT` of -1.
-pub mod memory {
-    use goatherd_format::Symbol;
-
-    /// (object, offset) to the cell of 1, 2, 4 or 8 bytes there, in the signedness that the layout gives it.
-    pub const INTEGERS: [Symbol; 4] = [Symbol(0), Symbol(1), Symbol(2), Symbol(3)];
-    /// (object, offset) to the two halves of the pointer there.
-    pub const POINTER_OBJECT: Symbol = Symbol(4);
-    pub const POINTER_OFFSET: Symbol = Symbol(5);
-    /// Object to [`DEAD`], [`READ_ONLY`], [`WRITABLE`] or [`HEAP`].
-    pub const KIND: Symbol = Symbol(6);
-    /// Object to the layout number of its elements. Only the entry block assigns it.
-    pub const LAYOUT: Symbol = Symbol(7);
-    /// Object to the offset of its first byte, and the offset past its last.
-    pub const START: Symbol = Symbol(8);
-    pub const END: Symbol = Symbol(9);
-    /// Ghost maps on input blocks, which only `Init` mentions. `DEPTH` is for the plain dialect.
-    pub const PARENT: Symbol = Symbol(10);
-    pub const SLOT: Symbol = Symbol(11);
-    pub const OWNER: Symbol = Symbol(12);
-    pub const DEPTH: Symbol = Symbol(13);
-
-    pub const DEAD: i128 = 0;
-    pub const READ_ONLY: i128 = 1;
-    pub const WRITABLE: i128 = 2;
-    pub const HEAP: i128 = 3;
-
-    /// Tokens are the objects up to `-SPAN`, input blocks lie between that and NULL's 0, and objects with fixed numbers
-    /// between 0 and `SPAN`. Allocation site `s`, from 1 on, has the `SPAN` numbers from `s * SPAN`.
-    pub const SPAN: i128 = 1 << 62;
 }

@@ -2,6 +2,8 @@
 //! harness can say nothing that is not listed here.
 
 use clap::{Arg, ArgAction, ArgMatches, Command};
+use goatherd_format::{Options, Replacement};
+use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 pub const DEFAULT_ENTRY: &str = "test";
@@ -14,18 +16,29 @@ pub struct Flags {
     pub entry: Option<String>,
     pub overflow: bool,
     pub malloc_never_fails: bool,
+    pub strict: bool,
+    /// The other translation units.
+    pub linked: Vec<PathBuf>,
+    pub replacements: BTreeSet<Replacement>,
 }
 
 impl Flags {
-    pub fn arguments() -> [Arg; 6] {
+    pub fn arguments() -> [Arg; 9] {
         let repeated = |name, letter| Arg::new(name).short(letter).action(ArgAction::Append);
         let switch = |name| Arg::new(name).long(name).action(ArgAction::SetTrue);
+        let listed = |name| Arg::new(name).long(name).action(ArgAction::Append);
         [
             repeated("include", 'I').value_name("DIR").help("Search DIR for included files"),
             repeated("define", 'D').value_name("NAME[=VALUE]").help("Define a macro"),
             repeated("undefine", 'U').value_name("NAME").help("Undefine a macro"),
             Arg::new("entry").long("entry").value_name("NAME").help("The function to prove safe [default: test]"),
+            listed("link").value_name("FILE.c").help("Link another translation unit with the harness"),
+            listed("replace")
+                .value_name("F=G")
+                .value_parser(replacement)
+                .help("Let the harness's G stand in for each use of F"),
             switch("overflow").help("Count signed overflow, and pointers that leave their object, as failures"),
+            switch("strict").help("As --overflow, and also abort, an index past a member array, and more"),
             switch("malloc-never-fails").help("Assume that no allocation returns NULL"),
         ]
         .map(|argument| argument.help_heading("The claim (also on a `// flags:` line of the harness)"))
@@ -45,6 +58,9 @@ impl Flags {
             entry: matches.get_one("entry").cloned(),
             overflow: matches.get_flag("overflow"),
             malloc_never_fails: matches.get_flag("malloc-never-fails"),
+            strict: matches.get_flag("strict"),
+            linked: values("link").map(PathBuf::from).collect(),
+            replacements: matches.get_many("replace").into_iter().flatten().cloned().collect(),
         }
     }
 
@@ -55,6 +71,7 @@ impl Flags {
         for (line, list) in flag_lines(text) {
             let mut next = Self::parse(list).map_err(|reason| (line, format!("bad `// flags:` line: {reason}")))?;
             next.includes = next.includes.iter().map(|include| resolve(include, folder)).collect();
+            next.linked = next.linked.iter().map(|file| resolve(file, folder)).collect();
             own.includes.append(&mut next.includes);
             own = next.over(own);
         }
@@ -74,12 +91,29 @@ impl Flags {
         weaker.macros.retain(|text| !self.macros.contains(text));
         self.includes.append(&mut weaker.includes);
         weaker.macros.append(&mut self.macros);
+        // A file is linked once, however it is named.
+        let mut seen = BTreeSet::new();
+        weaker.linked.append(&mut self.linked);
+        weaker.linked.retain(|file| seen.insert(file.canonicalize().unwrap_or(file.clone())));
         Flags {
             includes: self.includes,
             macros: weaker.macros,
             entry: self.entry.or(weaker.entry),
             overflow: self.overflow || weaker.overflow,
             malloc_never_fails: self.malloc_never_fails || weaker.malloc_never_fails,
+            strict: self.strict || weaker.strict,
+            linked: weaker.linked,
+            replacements: &self.replacements | &weaker.replacements,
+        }
+    }
+
+    pub fn options(&self) -> Options {
+        Options {
+            entry: self.entry.clone().unwrap_or(DEFAULT_ENTRY.into()),
+            overflow: self.overflow || self.strict,
+            malloc_never_fails: self.malloc_never_fails,
+            strict: self.strict,
+            replacements: self.replacements.iter().cloned().collect(),
         }
     }
 
@@ -87,6 +121,17 @@ impl Flags {
     pub fn preprocessor_words(&self) -> Vec<String> {
         let includes = self.includes.iter().map(|folder| format!("-I{}", folder.display()));
         includes.chain(self.macros.iter().cloned()).collect()
+    }
+}
+
+fn replacement(text: &str) -> Result<Replacement, &'static str> {
+    let is_name =
+        |name: &str| !name.is_empty() && name.chars().all(|part| part.is_ascii_alphanumeric() || "_$".contains(part));
+    match text.split_once('=') {
+        Some((function, stand_in)) if is_name(function) && is_name(stand_in) && function != stand_in => {
+            Ok(Replacement { function: function.into(), stand_in: stand_in.into() })
+        }
+        _ => Err("expected F=G with the names of two functions, such as malloc=my_malloc"),
     }
 }
 
@@ -99,7 +144,7 @@ pub(super) fn flag_lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
 }
 
 /// A path that starts with `$NAME` starts at that environment variable. If it is not set, the path stays as written
-/// and so names no folder; the command line may still supply one.
+/// and so names nothing; the command line may still supply one.
 fn resolve(include: &Path, folder: &Path) -> PathBuf {
     let mut rest = include.components();
     let variable = rest.next().map(Component::as_os_str).and_then(|first| first.to_str()?.strip_prefix('$'));

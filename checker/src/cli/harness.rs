@@ -1,12 +1,15 @@
 //! Binds a certificate to a source. The source and its flags fix the claim; the certificate only argues for it.
 
-use super::{Claim, DEFAULT_ENTRY, Flags};
-use crate::Rejection;
-use goatherd_format::{Certificate, Dialect, FileError, Options};
-use goatherd_frontend::{Lowered, Macro, Position, Preprocessor, Refusal, Source};
+use super::{Claim, Flags};
+use crate::{Rejection, Verified};
+use goatherd_format::{Certificate, Dialect, FileError, Hash, Options, Version};
+use goatherd_frontend::{BlockRole, Ending, Lowered, Macro, Position, Preprocessor, Refusal, Source};
 use std::io::{self, Read};
 use std::path::Path;
 use std::{fmt, fs};
+
+/// The variables of the environment that choose the compiler, or where it looks for headers.
+const STEERING_VARIABLES: [&str; 3] = ["CC", "CPATH", "C_INCLUDE_PATH"];
 
 /// A source with the options that it is read under.
 #[derive(Clone, Debug)]
@@ -14,6 +17,26 @@ pub struct Harness {
     pub flags: Flags,
     pub options: Options,
     pub source: Source,
+    /// As the claim shows them.
+    linked: Vec<String>,
+    environment: Vec<String>,
+}
+
+/// A claim that the kernel has verified. Only [`Harness::check`] makes one, and every good verdict comes from one.
+#[derive(Clone, Debug)]
+pub struct Valid {
+    verified: Verified,
+    claim: Claim,
+}
+
+impl Valid {
+    pub fn claim(&self) -> &Claim {
+        &self.claim
+    }
+
+    pub fn program_hash(&self) -> Hash {
+        self.verified.program_hash()
+    }
 }
 
 /// Why a claim is not established.
@@ -25,6 +48,8 @@ pub enum Fault {
     OtherOptions(Options),
     /// The certificate is not about the source inside it.
     OtherSource,
+    /// It is in format 1, which lowered this source wrongly, for this reason.
+    Misread(String),
     Rejected(Rejection),
     Orphan,
 }
@@ -32,16 +57,18 @@ pub enum Fault {
 impl Harness {
     pub fn read(path: &Path, command_line: &Flags) -> Result<Self, Refusal> {
         let flags = Self::flags(path, command_line)?;
-        let entry = flags.entry.clone().unwrap_or(DEFAULT_ENTRY.into());
-        let source = Self::preprocessor(&flags).read(path, &entry)?;
-        let options = Options { entry, overflow: flags.overflow, malloc_never_fails: flags.malloc_never_fails };
-        Ok(Harness { flags, options, source })
+        let options = flags.options();
+        let source = Self::preprocessor(&flags).read_linked(path, &flags.linked, &options)?;
+        let linked = flags.linked.iter().map(|file| file.display().to_string()).collect();
+        let setting = |name| Some(format!("{name}={}", std::env::var_os(name).filter(|it| !it.is_empty())?.display()));
+        let environment = STEERING_VARIABLES.into_iter().filter_map(setting).collect();
+        Ok(Harness { flags, options, source, linked, environment })
     }
 
     /// The command line's flags together with the file's own.
     pub fn flags(path: &Path, command_line: &Flags) -> Result<Flags, Refusal> {
         let file = path.to_string_lossy();
-        let refuse = |reason: String| Refusal { position: None, message: format!("cannot read {file}: {reason}") };
+        let refuse = |reason: String| Refusal::new(format!("cannot read {file}: {reason}"));
         if !fs::metadata(path).map_err(|error| refuse(error.to_string()))?.is_file() {
             return Err(refuse("it is not a regular file".into()));
         }
@@ -50,7 +77,7 @@ impl Harness {
             return Err(refuse("it is a certificate, not C source (see `goatherd-check --embedded`)".into()));
         }
         let flags = command_line.with_harness(&String::from_utf8_lossy(&bytes), path.parent().unwrap_or(Path::new("")));
-        flags.map_err(|(line, message)| Refusal { position: Some(Position { file: file.into(), line }), message })
+        flags.map_err(|(line, message)| Refusal::at(&Position { file: file.into(), line }, message))
     }
 
     pub fn preprocessor(flags: &Flags) -> Preprocessor {
@@ -63,27 +90,68 @@ impl Harness {
 
     /// The source and options that a certificate carries. Whoever made the certificate chose them.
     pub fn embedded(certificate: &Certificate) -> Result<Self, Refusal> {
-        let source = Source::from_text(&certificate.source, &certificate.options.entry)?;
-        Ok(Harness { flags: Flags::default(), options: certificate.options.clone(), source })
+        let Certificate { source, linked, options, .. } = certificate;
+        let source = Source::from_texts(source, linked, options)?;
+        let linked = (1..=linked.len()).map(|number| format!("(file {number} inside the certificate)")).collect();
+        Ok(Harness { flags: Flags::default(), options: options.clone(), source, linked, environment: Vec::new() })
     }
 
+    /// The program for a new certificate.
     pub fn lower(&self, dialect: Dialect) -> Result<Lowered, Refusal> {
         goatherd_frontend::lower(&self.source, &self.options, dialect)
     }
 
-    pub fn claim(&self, lowered: &Lowered) -> Claim {
-        let flags = self.flags.preprocessor_words();
-        Claim { options: self.options.clone(), flags, models: lowered.map.models.clone() }
+    /// The program that this certificate must be about.
+    pub fn lower_for(&self, certificate: &Certificate) -> Result<Lowered, Refusal> {
+        goatherd_frontend::lower_for(certificate.version, &self.source, &self.options, certificate.dialect)
     }
 
-    /// The only way to a verdict of "valid".
-    pub fn check(&self, certificate: &Certificate) -> Result<Claim, Fault> {
-        let lowered = self.lower(certificate.dialect).map_err(Fault::Refused)?;
+    /// Why no certificate can be made, if that is plain: no run can return, and something is in the way.
+    pub fn refusal(&self) -> Option<Refusal> {
+        let map = match self.lower(Dialect::Plain) {
+            Ok(lowered) => lowered.map,
+            Err(refusal) => return Some(refusal),
+        };
+        let can_return = map.blocks.iter().any(|block| block.role == BlockRole::Stop(Ending::Returned));
+        map.obstacles.into_iter().next().filter(|_| !can_return).map(|obstacle| obstacle.refusal)
+    }
+
+    /// What the safety of this program would mean.
+    pub fn claim(&self, lowered: &Lowered) -> Claim {
+        Claim {
+            options: self.options.clone(),
+            flags: self.flags.preprocessor_words(),
+            linked: self.linked.clone(),
+            environment: self.environment.clone(),
+            models: lowered.map.models.clone(),
+            caveats: lowered.map.caveats.clone(),
+        }
+    }
+
+    /// The only way to a verdict of "valid" or "proved".
+    pub fn check(&self, certificate: &Certificate) -> Result<Valid, Fault> {
+        let lowered = self.lower_for(certificate).map_err(Fault::Refused)?;
         if certificate.options != self.options {
             return Err(Fault::OtherOptions(certificate.options.clone()));
         }
-        crate::check(&lowered.program, certificate).map_err(Fault::Rejected)?;
-        Ok(self.claim(&lowered))
+        match (crate::check(&lowered.program, certificate), lowered.misreading) {
+            (Ok(verified), None) => Ok(Valid { verified, claim: self.claim(&lowered) }),
+            (Ok(_), Some(reason)) => Err(Fault::Misread(reason.into())),
+            (Err(Rejection::Stale), _) => Err(self.explain_staleness(certificate, &lowered)),
+            (Err(rejection), _) => Err(Fault::Rejected(rejection)),
+        }
+    }
+
+    /// If the text is still that of a certificate in format 1, then it is the reading of it that has changed.
+    fn explain_staleness(&self, certificate: &Certificate, lowered: &Lowered) -> Fault {
+        let has_same_text = Harness::embedded(certificate).is_ok_and(|own| own.source.text() == self.source.text());
+        if certificate.version != Version::One || !has_same_text {
+            return Fault::Rejected(Rejection::Stale);
+        }
+        let obstacle =
+            lowered.map.obstacles.first().map(|obstacle| format!("it passed over this: {}", obstacle.refusal));
+        let general = "it gave some name, type or constant another meaning than gcc does";
+        Fault::Misread(obstacle.unwrap_or(lowered.misreading.unwrap_or(general).into()))
     }
 }
 
@@ -99,7 +167,7 @@ impl Fault {
         match self {
             Fault::Refused(_) => "refused",
             Fault::Missing(_) => "missing",
-            Fault::OtherOptions(_) => "stale",
+            Fault::OtherOptions(_) | Fault::Misread(_) => "stale",
             Fault::OtherSource => "invalid",
             Fault::Rejected(rejection) => rejection.kind(),
             Fault::Orphan => "orphan",
@@ -111,6 +179,7 @@ impl Fault {
             Fault::Refused(_) => "`goatherd prove` on the same file shows the cause in context",
             Fault::Missing(_) => "`goatherd prove` writes the certificate",
             Fault::OtherOptions(_) => "give both programs the same options, best on a `// flags:` line of the harness",
+            Fault::Misread(_) => "prove it again, which may now find a failure",
             Fault::Rejected(Rejection::Stale) => "the code or the -I and -D flags have changed: prove it again",
             Fault::Rejected(Rejection::Damaged(FileError::Newer { .. })) => "install the latest goatherd-check",
             Fault::Rejected(Rejection::Damaged(_)) => "restore the file (store it as binary), or prove again",
@@ -129,6 +198,9 @@ impl fmt::Display for Fault {
                 "" => write!(out, "the certificate was made with the default options"),
                 words => write!(out, "the certificate was made with other options: {words}"),
             },
+            Fault::Misread(reason) => {
+                write!(out, "the certificate is in format 1, which misread this source: {reason}")
+            }
             Fault::OtherSource => write!(out, "the certificate is not about the source inside it"),
             Fault::Rejected(rejection) => rejection.fmt(out),
             Fault::Orphan => write!(out, "the certificate has no harness"),

@@ -9,7 +9,7 @@ mod output;
 pub use claim::{Claim, FOLDER_CLAIM};
 pub use flags::{DEFAULT_ENTRY, Flags};
 pub use folder::{Job, Selection, Shard, select};
-pub use harness::{Fault, Harness, read_certificate};
+pub use harness::{Fault, Harness, Valid, read_certificate};
 pub use output::{SCHEMA, printable};
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
@@ -79,16 +79,16 @@ fn run(matches: &ArgMatches) -> Result<u8, String> {
     Ok(exit_code)
 }
 
-fn check_file(source: &Path, certificate: &Path, flags: &Flags) -> Result<Claim, Fault> {
+fn check_file(source: &Path, certificate: &Path, flags: &Flags) -> Result<Valid, Fault> {
     let harness = Harness::read(source, flags).map_err(Fault::Refused)?;
     match read_certificate(certificate) {
         Ok(certificate) => harness.check(&certificate),
         // If the source can have no certificate, that is the thing to say.
-        Err(fault) => Err(harness.lower(goatherd_format::Dialect::Plain).err().map_or(fault, Fault::Refused)),
+        Err(fault) => Err(harness.refusal().map_or(fault, Fault::Refused)),
     }
 }
 
-fn check_embedded(path: &Path) -> Result<Claim, Fault> {
+fn check_embedded(path: &Path) -> Result<Valid, Fault> {
     let certificate = read_certificate(path)?;
     match Harness::embedded(&certificate).map_err(Fault::Refused)?.check(&certificate) {
         Err(Fault::Rejected(crate::Rejection::Stale)) => Err(Fault::OtherSource),

@@ -1,6 +1,6 @@
 //! The checker's report, as text or as the JSON of docs/json.md.
 
-use super::{Claim, FOLDER_CLAIM, Fault};
+use super::{FOLDER_CLAIM, Fault, Valid};
 use std::path::{Path, PathBuf};
 
 /// The version of the JSON that both programs write.
@@ -10,7 +10,7 @@ pub(super) struct Outcome {
     /// `None` if the certificate was not compared with a file.
     pub source: Option<PathBuf>,
     pub certificate: PathBuf,
-    pub result: Result<Claim, Fault>,
+    pub result: Result<Valid, Fault>,
 }
 
 impl Outcome {
@@ -25,7 +25,7 @@ impl Outcome {
 
 pub(super) fn single(outcome: &Outcome) -> String {
     let details = match &outcome.result {
-        Ok(claim) => claim.to_string(),
+        Ok(valid) => valid.claim().to_string(),
         Err(fault) => format!("  reason       {}\n  help         {}\n", printable(&fault.to_string()), fault.help()),
     };
     let origin = match &outcome.source {
@@ -38,7 +38,10 @@ pub(super) fn single(outcome: &Outcome) -> String {
 pub(super) fn folder(outcomes: &[Outcome], passed_over: &[PathBuf]) -> String {
     let (mut text, mut help) = (String::new(), std::collections::BTreeSet::new());
     for outcome in outcomes {
-        let remark = outcome.result.as_ref().map_or_else(|fault| printable(&format!(" ({fault})")), Claim::brief);
+        let remark = outcome
+            .result
+            .as_ref()
+            .map_or_else(|fault| printable(&format!(" ({fault})")), |valid| valid.claim().brief());
         text += &format!("{:<8} {}{remark}\n", outcome.verdict(), outcome.name());
         let fault = outcome.result.as_ref().err();
         help.extend(fault.map(|fault| format!("help: {}: {}\n", fault.verdict(), fault.help())));
@@ -56,7 +59,7 @@ pub(super) fn json(outcomes: &[Outcome], exit_code: u8) -> String {
         let path = |path: &Path| json_string(&path.to_string_lossy());
         let (source, certificate) = (outcome.source.as_deref().map_or("null".into(), path), path(&outcome.certificate));
         let (claim, reason) = match &outcome.result {
-            Ok(claim) => (claim.json(), "null".into()),
+            Ok(valid) => (valid.claim().json(), "null".into()),
             Err(fault) => ("null".into(), json_string(&fault.to_string())),
         };
         let verdict = outcome.verdict();

@@ -209,6 +209,8 @@ pub fn lone(block: u32, values: &str, facts: &[&str]) -> Herd {
 
 pub fn certificate(program: &Program, coverage: &[Rule], herds: &[(Herd, Vec<Rule>)]) -> Certificate {
     Certificate {
+        version: goatherd_format::Version::LATEST,
+        linked: Vec::new(),
         program_hash: program.hash(),
         options: Options::default(),
         dialect: Dialect::Plain,

@@ -31,6 +31,8 @@ fn specimen() -> Certificate {
     ];
     let traces = [Some(a), None].map(|size| Trace { block: BlockId(9), values: vec![(Symbol(2), a)], size }).to_vec();
     Certificate {
+        version: goatherd_format::Version::LATEST,
+        linked: Vec::new(),
         program_hash: Hash([7; 32]),
         options: Options { overflow: true, ..Options::default() },
         dialect: Dialect::Elastic,

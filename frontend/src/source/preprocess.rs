@@ -1,14 +1,14 @@
 //! Reading a file through the system's preprocessor.
 
-use super::Source;
-use crate::{Position, Refusal, limits};
+use super::data_model;
+use super::process::{self, Finished, read_limited};
+use super::{File as SourceFile, Source};
+use crate::refusal::{Position, Refusal};
+use goatherd_format::Options;
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::sync::mpsc;
-use std::time::Duration;
 
 /// A `-D` or `-U` option.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,6 +31,16 @@ pub struct Preprocessor {
 impl Preprocessor {
     /// Preprocesses a file, unless its name ends in `.i`, and keeps what `entry` needs.
     pub fn read(&self, path: &Path, entry: &str) -> Result<Source, Refusal> {
+        self.read_linked(path, &[], &Options { entry: entry.into(), ..Options::default() })
+    }
+
+    /// The same for a harness and the files that are linked with it.
+    pub fn read_linked(&self, harness: &Path, linked: &[PathBuf], options: &Options) -> Result<Source, Refusal> {
+        let paths = [harness].into_iter().chain(linked.iter().map(PathBuf::as_path));
+        Source::new(&paths.map(|path| self.preprocess(path)).collect::<Result<Vec<_>, _>>()?, options)
+    }
+
+    fn preprocess(&self, path: &Path) -> Result<SourceFile, Refusal> {
         let unreadable = |error| Refusal::new(format!("cannot read {}: {error}", path.display()));
         if !path.metadata().map_err(unreadable)?.is_file() {
             return Err(Refusal::new(format!("{} is not a regular file", path.display())));
@@ -40,22 +50,36 @@ impl Preprocessor {
             return Err(Refusal::new(format!("{} is UTF-16 or binary; save it as UTF-8", path.display())));
         }
         if path.extension().is_some_and(|extension| extension == "i") {
-            let source = Source::new(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes), path, entry)?;
-            return Ok(Source { files: vec![path.into()], ..source });
+            return Ok(SourceFile::new(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes), path, false));
         }
-        Source::new(&run(self.command(path)?, path)?, &not_an_option(path), entry)
+        let output = run(self.command(path)?, path)?;
+        // The `cc` of an x86-64 Linux machine is the target's own compiler.
+        if self.chosen_compiler().is_some() || !cfg!(all(target_arch = "x86_64", target_os = "linux")) {
+            data_model::confirm(self.compiler_command())?;
+        }
+        Ok(SourceFile::new(&output, &not_an_option(path), true))
+    }
+
+    fn chosen_compiler(&self) -> Option<OsString> {
+        self.compiler.clone().or_else(|| std::env::var_os("CC"))
+    }
+
+    /// The compiler, with no arguments but those that are part of its name.
+    pub fn compiler_command(&self) -> Command {
+        let compiler = self.chosen_compiler().unwrap_or_default();
+        if Path::new(&compiler).is_file() {
+            return Command::new(&compiler);
+        }
+        let text = compiler.to_string_lossy();
+        let mut words = text.split_whitespace();
+        let mut command = Command::new(words.next().unwrap_or("cc"));
+        command.args(words);
+        command
     }
 
     /// The command that prints the preprocessed file.
     pub fn command(&self, path: &Path) -> Result<Command, Refusal> {
-        let compiler = self.compiler.clone().or_else(|| std::env::var_os("CC")).unwrap_or_default();
-        let text = compiler.to_string_lossy();
-        let mut words = text.split_whitespace();
-        let mut command = Command::new(&compiler);
-        if !Path::new(&compiler).is_file() {
-            command = Command::new(words.next().unwrap_or("cc"));
-            command.args(words);
-        }
+        let mut command = self.compiler_command();
         // gcc passes the file's bare name on to its own programs, which take `@name` for a file of options.
         if path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@")) {
             command.args(["-dumpbase", "harness"]);
@@ -86,43 +110,14 @@ fn not_an_option(path: &Path) -> PathBuf {
     }
 }
 
-fn read_limited(input: impl Read) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if input.take(limits::SOURCE_BYTES + 1).read_to_end(&mut bytes)? as u64 > limits::SOURCE_BYTES {
-        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", limits::SOURCE_BYTES >> 20)));
+fn run(command: Command, path: &Path) -> Result<Vec<u8>, Refusal> {
+    let finished = process::run(command, "", &format!("cannot preprocess {}", path.display()))?;
+    if finished.status.success() {
+        return Ok(finished.output);
     }
-    Ok(bytes)
-}
-
-fn run(mut command: Command, path: &Path) -> Result<Vec<u8>, Refusal> {
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().map_err(|error| {
-        let compiler = command.get_program().display();
-        Refusal::new(format!("cannot run `{compiler}`: {error}; install a C compiler, set CC, or give a .i file"))
-    })?;
-    let failed = |error| Refusal::new(format!("cannot preprocess {}: {error}", path.display()));
-    let pipes = (in_background(child.stdout.take()), in_background(child.stderr.take()));
-    let wait = |pipe: io::Result<mpsc::Receiver<io::Result<Vec<u8>>>>| {
-        let limit = Duration::from_secs(limits::PREPROCESSOR_SECONDS);
-        pipe?.recv_timeout(limit).map_err(|_| io::Error::other(format!("it takes more than {limit:?}")))?
-    };
-    let streams = wait(pipes.0).and_then(|output| Ok((output, wait(pipes.1)?)));
-    if streams.is_err() {
-        // It may have ended already.
-        let _ = child.kill();
-    }
-    let (status, (output, errors)) = (child.wait().map_err(failed)?, streams.map_err(failed)?);
-    if status.success() {
-        return Ok(output);
-    }
-    let errors = String::from_utf8_lossy(&errors);
-    let first = errors.lines().find_map(located_error);
-    Err(first.unwrap_or_else(|| failed(io::Error::other(format!("{status}\n{errors}").trim_end()))))
-}
-
-fn in_background(pipe: Option<impl Read + Send + 'static>) -> io::Result<mpsc::Receiver<io::Result<Vec<u8>>>> {
-    let (sender, receiver) = mpsc::channel();
-    std::thread::Builder::new().spawn(move || sender.send(pipe.map_or(Ok(Vec::new()), read_limited)))?;
-    Ok(receiver)
+    let Finished { status, errors, .. } = finished;
+    let unlocated = || Refusal::new(format!("cannot preprocess {}: {status}\n{errors}", path.display()).trim_end());
+    Err(errors.lines().find_map(located_error).unwrap_or_else(unlocated))
 }
 
 /// Reads `file:line:column: error: message`, where the column may be missing.

@@ -1,8 +1,7 @@
 //! Splitting preprocessed text into tokens, and joining them again.
 
-use crate::lower::unescape;
-use crate::{Position, Refusal};
-use std::collections::BTreeSet;
+use super::directives::Directives;
+use crate::refusal::{Position, Refusal};
 use std::path::{Path, PathBuf};
 
 /// A word, a number, a literal, or punctuation. Most operators are one token for each
@@ -13,24 +12,51 @@ pub struct Token<'a> {
     /// The width of the white space before it, from the last line end on.
     pub space: usize,
     pub position: Position,
+    /// The alignment that `#pragma pack` caps members at here.
+    pub packing: Option<&'static str>,
 }
 
-/// Pragmas that change neither layout nor meaning.
-const HARMLESS_PRAGMAS: &str = "once,message,region,endregion,mark,STDC,GCC diagnostic,GCC visibility,GCC unroll,\
-    GCC ivdep,GCC system_header,GCC poison,GCC warning,GCC push_options,GCC pop_options,clang diagnostic,clang loop";
+impl<'a> Token<'a> {
+    /// Another token in the same place.
+    pub fn replaced(&self, text: &'a str) -> Token<'a> {
+        Token { text, space: 1, ..self.clone() }
+    }
+}
+
+/// The text at an index, or the empty string past the end.
+pub fn text<'a>(tokens: &[Token<'a>], index: usize) -> &'a str {
+    tokens.get(index).map_or("", |token| token.text)
+}
+
+/// The index after the bracket that closes the one at `index`, or after the token there if it opens none.
+pub fn skip(tokens: &[Token], mut index: usize) -> usize {
+    let mut depth = 0;
+    loop {
+        match text(tokens, index) {
+            "(" | "[" | "{" => depth += 1,
+            ")" | "]" | "}" => depth -= 1,
+            "" => return tokens.len(),
+            _ => {}
+        }
+        index += 1;
+        if depth <= 0 {
+            return index;
+        }
+    }
+}
 
 pub fn is_word(text: &str) -> bool {
     text.starts_with(|first: char| is_word_part(first) && !first.is_ascii_digit())
 }
 
-fn is_word_part(character: char) -> bool {
+pub fn is_word_part(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_' || character == '$' || !character.is_ascii()
 }
 
 /// The tokens, and the files that line markers name. Each character of `text` stands for a byte.
 pub fn split<'a>(text: &'a str, path: &Path) -> Result<(Vec<Token<'a>>, Vec<PathBuf>), Refusal> {
     let mut position = Position { file: path.to_string_lossy().into(), line: 1 };
-    let (mut tokens, mut included) = (Vec::new(), BTreeSet::new());
+    let (mut tokens, mut directives) = (Vec::new(), Directives::default());
     let (mut rest, mut space, mut starts_line) = (text, 0, true);
     while let Some(first) = rest.chars().next() {
         let to_line_end = || rest.find(['\n', '\r']).unwrap_or(rest.len());
@@ -52,18 +78,22 @@ pub fn split<'a>(text: &'a str, path: &Path) -> Result<(Vec<Token<'a>>, Vec<Path
             position.line = position.line.saturating_add(lines as u32);
             (space, starts_line) = if lines > 0 { (1, true) } else { (space + 1, starts_line) };
         } else if first == '#' && starts_line && !text.contains("/*") {
-            follow_directive(text, &mut position, &mut included)?;
+            directives.follow(text, &mut position)?;
         } else if first == '#' || matches!(text, "%:" | "_Pragma") {
             return Err(Refusal::at(&position, format!("`{text}` cannot stand in preprocessed text")));
+        } else if text.starts_with(super::markers::PREFIX) {
+            return Err(Refusal::at(&position, format!("the name `{text}` is reserved")));
         } else if matches!(text, "R" | "LR" | "uR" | "UR" | "u8R") && rest.starts_with('"') {
             return Err(Refusal::at(&position, "raw strings are not supported"));
         } else {
             let digraph = [("<:", "["), (":>", "]"), ("<%", "{"), ("%>", "}")].into_iter().find(|pair| pair.0 == text);
-            tokens.push(Token { text: digraph.map_or(text, |pair| pair.1), space, position: position.clone() });
+            let text = digraph.map_or(text, |pair| pair.1);
+            tokens.push(Token { text, space, position: position.clone(), packing: directives.packing });
             (space, starts_line) = (0, false);
         }
     }
-    Ok((tokens, [path.into()].into_iter().chain(included.into_iter().filter(|file| file != path)).collect()))
+    let included = directives.included.into_iter().filter(|file| file != path);
+    Ok((tokens, [path.into()].into_iter().chain(included).collect()))
 }
 
 fn literal_length(text: &str) -> Option<usize> {
@@ -73,31 +103,6 @@ fn literal_length(text: &str) -> Option<usize> {
         index += if bytes[index] == b'\\' && *bytes.get(index + 1)? != b'\n' { 2 } else { 1 };
     }
     Some(index + 1)
-}
-
-/// Follows a line marker, drops a harmless directive, and refuses any other.
-fn follow_directive(line: &str, position: &mut Position, included: &mut BTreeSet<PathBuf>) -> Result<(), Refusal> {
-    let words: Vec<&str> = line.split(|character| !is_word_part(character)).filter(|word| !word.is_empty()).collect();
-    let number = words.iter().find(|&&word| word != "line").and_then(|word| word.parse::<u32>().ok());
-    if let Some(number) = number {
-        // The marker's own line end is still to come.
-        position.line = number.saturating_sub(1);
-        if let Some((name, flags)) = line.split_once('"').and_then(|(_, rest)| rest.rsplit_once('"')) {
-            position.file = String::from_utf8_lossy(&unescape(name).unwrap_or_default()).into();
-            if flags.starts_with(" 1") && !position.file.starts_with('<') {
-                included.insert(PathBuf::from(&*position.file));
-            }
-        }
-        return Ok(());
-    }
-    let harmless =
-        |rest: &[&str]| HARMLESS_PRAGMAS.split(',').any(|name| rest.starts_with(&Vec::from_iter(name.split(' '))));
-    match &words[..] {
-        [] | ["pragma"] | ["ident", ..] => Ok(()),
-        ["pragma", rest @ ..] if harmless(rest) => Ok(()),
-        ["pragma", ..] => Err(Refusal::at(position, format!("`{line}` is not supported"))),
-        _ => Err(Refusal::at(position, format!("`{line}` cannot stand in preprocessed text"))),
-    }
 }
 
 /// Appends text as ASCII, with an escape for each other byte.
@@ -114,11 +119,15 @@ pub fn push_escaped(out: &mut String, text: &str) {
 }
 
 /// Text that splits into the same tokens on the same lines, and names no folder.
-pub fn join(tokens: &[Token]) -> String {
+pub fn join<'t>(tokens: impl Iterator<Item = &'t Token<'t>>) -> String {
     let mut out = String::new();
     let mut previous: Option<&Token> = None;
     for token in tokens {
         let Position { file, line } = &token.position;
+        if token.packing != previous.and_then(|last| last.packing) {
+            out.push_str(&format!("\n#pragma pack({})", token.packing.unwrap_or_default()));
+            previous = None;
+        }
         match previous.filter(|last| last.position.file == *file).and_then(|last| line.checked_sub(last.position.line))
         {
             Some(0) => out.extend((token.space > 0).then_some(' ')),

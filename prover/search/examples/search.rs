@@ -45,9 +45,7 @@ fn run(case: &str, mut settings: Settings, timeout: Duration) -> Result<String, 
     settings.deadline = Instant::now() + timeout;
     let found = search(&plain, &elastic, &settings).map_err(|gave_up| format!("{:?}", gave_up.reason))?;
     let program = if found.dialect == Dialect::Plain { &plain.program } else { &elastic.program };
-    let Options { entry, overflow, malloc_never_fails } = options;
-    let options = goatherd_format::Options { entry, overflow, malloc_never_fails };
-    let certificate = seal(program, &options, found.dialect, source.text(), &found.terms, &found.proof);
+    let certificate = seal(program, &options, found.dialect, (source.text(), &[]), &found.terms, &found.proof);
     goatherd_checker::check(program, &certificate).map_err(|rejection| format!("REJECTED {rejection}"))?;
     let (herds, kibibytes) = (found.proof.herds.len(), certificate.encode().len() / 1024);
     Ok(format!("{:?}, work {}k, {herds} herds, {kibibytes} KiB", found.dialect, found.work / 1000))

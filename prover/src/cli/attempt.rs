@@ -2,12 +2,12 @@
 
 use super::arguments::Stage;
 use crate::proof::seal;
-use crate::report::{CertificateFile, Diagnostic, Explainer, Outcome, Verdict, explain};
+use crate::report::{CertificateFile, Diagnostic, Explainer, Outcome, Verdict, explain, refusals};
 use crate::search::{Found, GaveUp, Settings, StopReason, search};
 use crate::witness::{Counterexample, Hunt};
-use goatherd_checker::cli::{Flags, Harness, Job, read_certificate};
-use goatherd_format::{Certificate, Dialect};
-use goatherd_frontend::{Lowered, Refusal};
+use goatherd_checker::cli::{Claim, Flags, Harness, Job, Valid, read_certificate};
+use goatherd_format::{BlockId, Certificate, Dialect};
+use goatherd_frontend::{Caveat, Lowered, Refusal};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -65,7 +65,8 @@ pub fn supervise(job: &Job, request: &Request) -> Attempt {
     let (own_job, own_request) = (job.clone(), request.clone());
     detach(move || {
         let (job, request) = (&own_job, &own_request);
-        let refuse = |refusal| ended(job, Verdict::Refused, explain::refusal(&refusal, &job.source, &request.flags));
+        let refuse =
+            |refusal| ended(job, Verdict::Refused, refusals::diagnostic(&refusal, &job.source, &request.flags));
         drop(sender.send(attempt(job, request, start + request.timeout).unwrap_or_else(refuse)));
     });
     let mut attempt = receiver.recv_timeout(request.timeout + GRACE).unwrap_or_else(|error| match error {
@@ -100,12 +101,14 @@ impl Programs {
 }
 
 enum Finding {
-    /// The kernel has accepted the certificate.
     Proof {
+        valid: Box<Valid>,
         certificate: Box<Certificate>,
         reused: bool,
     },
     Failure(Box<Counterexample>),
+    /// Runs of the plain program get to these blocks, which are not modelled.
+    Obstacles(Vec<BlockId>),
     GaveUp(GaveUp),
     Bug(String),
 }
@@ -117,8 +120,12 @@ fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, R
     let mut hunt = request.has(Stage::Runs).then(|| Hunt::new(&programs.plain));
     let finding = if let Some(counterexample) = hunt.as_mut().and_then(Hunt::quick) {
         Finding::Failure(Box::new(counterexample))
-    } else if let Some(certificate) = still_valid(job, request, &harness) {
-        Finding::Proof { certificate: Box::new(certificate), reused: true }
+    } else if let Some(hunt) = hunt.as_mut().filter(|hunt| !hunt.obstacles().is_empty()) {
+        // There is no proof, but a failure elsewhere would be worth more than a refusal.
+        let found = hunt.moderate(deadline);
+        conclude_hunt(hunt, found).unwrap_or(Finding::Obstacles(Vec::new()))
+    } else if let Some(proof) = still_valid(job, request, &harness) {
+        proof
     } else {
         race(&harness, &programs, request, deadline)
     };
@@ -129,7 +136,10 @@ fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, R
     outcome.claim = Some(harness.claim(&programs.plain));
     let explainer = |dialect| Explainer::new(&job.source, &harness, programs.of(dialect));
     match finding {
-        Finding::Proof { certificate, reused } => {
+        Finding::Proof { valid, certificate, reused } => {
+            // A new certificate was checked against its own copy of the source, which knows nothing of the flags.
+            let Claim { flags, linked, environment, .. } = harness.claim(&programs.plain);
+            outcome.claim = Some(Claim { flags, linked, environment, ..valid.claim().clone() });
             if let Some(vacuity) = hunt.as_mut().map(|hunt| hunt.vacuity(deadline)) {
                 outcome.vacuous = vacuity.completes.is_none();
                 outcome.diagnostics = explainer(Dialect::Plain).vacuity(&vacuity, request.deny_vacuous);
@@ -150,6 +160,10 @@ fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, R
             let reproducer = || counterexample.reproducer(&programs.plain, &harness.source, &harness.options);
             attempt.reproducer = request.wants_reproducer.then(reproducer);
         }
+        Finding::Obstacles(blocks) => {
+            (outcome.verdict, outcome.claim) = (Verdict::Refused, None);
+            outcome.diagnostics = explainer(Dialect::Plain).obstacles(&blocks);
+        }
         Finding::GaveUp(gave_up) => {
             let dialect = gave_up.stuck.as_ref().map_or(Dialect::Plain, |stuck| stuck.dialect);
             outcome.diagnostics.push(explainer(dialect).unknown(&gave_up, request.timeout));
@@ -159,11 +173,21 @@ fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, R
     Ok(attempt)
 }
 
-fn still_valid(job: &Job, request: &Request, harness: &Harness) -> Option<Certificate> {
+/// A certificate of an earlier format is kept too, unless its claim leaves out more than a new one would.
+fn still_valid(job: &Job, request: &Request, harness: &Harness) -> Option<Finding> {
     if request.force || !job.certificate.is_file() {
         return None;
     }
-    read_certificate(&job.certificate).ok().filter(|certificate| harness.check(certificate).is_ok())
+    let certificate = read_certificate(&job.certificate).ok()?;
+    let valid = harness.check(&certificate).ok()?;
+    let is_weaker = valid.claim().caveats.iter().any(|it| matches!(it, Caveat::Format1(_)));
+    (!is_weaker).then(|| Finding::Proof { valid: Box::new(valid), certificate: Box::new(certificate), reused: true })
+}
+
+/// `None` if the hunt has ruled out nothing.
+fn conclude_hunt(hunt: &Hunt, found: Option<Counterexample>) -> Option<Finding> {
+    let obstacles = Some(hunt.obstacles()).filter(|blocks| !blocks.is_empty());
+    found.map(|counterexample| Finding::Failure(Box::new(counterexample))).or(obstacles.map(Finding::Obstacles))
 }
 
 /// Runs the search for a proof and the long hunt for a counterexample. At most one of them can succeed, so the verdict
@@ -189,7 +213,7 @@ fn race(harness: &Harness, programs: &Arc<Programs>, request: &Request, deadline
         let (findings, programs) = (findings.clone(), programs.clone());
         detach(move || {
             let found = hunt_in_turns(&programs.plain, &news_of_search, [first_turn, second_turn], deadline);
-            drop(found.map(|counterexample| findings.send(Finding::Failure(Box::new(counterexample)))));
+            drop(found.map(|finding| findings.send(finding)));
         });
     }
     let (harness, programs) = (harness.clone(), programs.clone());
@@ -207,7 +231,7 @@ fn race(harness: &Harness, programs: &Arc<Programs>, request: &Request, deadline
     let mut best = Finding::GaveUp(GaveUp { reason: StopReason::Timeout, stuck: None });
     while let Ok(finding) = receiver.recv_timeout(time_until(deadline + GRACE / 2)) {
         best = finding;
-        if matches!(best, Finding::Proof { .. } | Finding::Failure(_)) {
+        if matches!(best, Finding::Proof { .. } | Finding::Failure(_) | Finding::Obstacles(_)) {
             break;
         }
     }
@@ -216,15 +240,14 @@ fn race(harness: &Harness, programs: &Arc<Programs>, request: &Request, deadline
 }
 
 /// A moderate hunt and a thorough one. Each starts at its turn, or as soon as the search has given up.
-fn hunt_in_turns(
-    plain: &Lowered,
-    proved: &Receiver<()>,
-    turns: [Instant; 2],
-    deadline: Instant,
-) -> Option<Counterexample> {
+fn hunt_in_turns(plain: &Lowered, proved: &Receiver<()>, turns: [Instant; 2], deadline: Instant) -> Option<Finding> {
     let is_needed = |turn| proved.recv_timeout(time_until(turn)).is_err();
     let mut hunt = is_needed(turns[0]).then(|| Hunt::new(plain))?;
-    hunt.moderate(deadline).or_else(|| is_needed(turns[1]).then(|| hunt.thorough(deadline))?)
+    let found = hunt.moderate(deadline);
+    conclude_hunt(&hunt, found).or_else(|| {
+        let found = is_needed(turns[1]).then(|| hunt.thorough(deadline))?;
+        conclude_hunt(&hunt, found)
+    })
 }
 
 fn time_until(instant: Instant) -> Duration {
@@ -234,15 +257,17 @@ fn time_until(instant: Instant) -> Duration {
 /// Has the kernel check the very bytes that will be written, against the source that they carry.
 fn confirm(harness: &Harness, programs: &Programs, found: &Found) -> Finding {
     let program = &programs.of(found.dialect).program;
-    let bytes =
-        seal(program, &harness.options, found.dialect, harness.source.text(), &found.terms, &found.proof).encode();
+    let texts = (harness.source.text(), harness.source.linked_texts());
+    let bytes = seal(program, &harness.options, found.dialect, texts, &found.terms, &found.proof).encode();
     let checked = Certificate::decode(&bytes).map_err(|error| error.to_string()).and_then(|certificate| {
         let embedded = Harness::embedded(&certificate).map_err(|refusal| refusal.to_string())?;
-        embedded.check(&certificate).map_err(|fault| fault.to_string())?;
-        Ok(certificate)
+        let valid = embedded.check(&certificate).map_err(|fault| fault.to_string())?;
+        Ok((valid, certificate))
     });
     match checked {
-        Ok(certificate) => Finding::Proof { certificate: Box::new(certificate), reused: false },
+        Ok((valid, certificate)) => {
+            Finding::Proof { valid: Box::new(valid), certificate: Box::new(certificate), reused: false }
+        }
         Err(reason) => Finding::Bug(format!("the kernel rejects the proof that was found: {reason}")),
     }
 }

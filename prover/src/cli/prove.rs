@@ -178,6 +178,14 @@ fn recheck_command(job: &Job, names_certificate: bool, flags: &Flags) -> String 
     words.extend(names_certificate.then(|| shell_path(&job.certificate)));
     words.extend(flags.preprocessor_words().iter().map(|word| shell_word(word)));
     words.extend(flags.entry.as_ref().map(|entry| format!("--entry {}", shell_word(entry))));
+    words.extend(flags.linked.iter().map(|file| format!("--link {}", shell_path(file))));
+    words.extend(
+        flags
+            .replacements
+            .iter()
+            .map(|it| format!("--replace {}", shell_word(&format!("{}={}", it.function, it.stand_in)))),
+    );
+    words.extend(flags.strict.then(|| "--strict".into()));
     words.extend(flags.overflow.then(|| "--overflow".into()));
     words.extend(flags.malloc_never_fails.then(|| "--malloc-never-fails".into()));
     words.join(" ")

@@ -44,13 +44,13 @@ pub fn render(path: &Path, view: View) -> Result<String, String> {
         return Ok(certificate.source);
     }
     let harness = Harness::embedded(&certificate).map_err(Fault::Refused).map_err(failed)?;
-    let lowered = harness.lower(certificate.dialect).map_err(Fault::Refused).map_err(failed)?;
+    let lowered = harness.lower_for(&certificate).map_err(Fault::Refused).map_err(failed)?;
     let malformed = |fault| format!("{} is invalid: {fault}", path.display());
     // A second opinion should not wait on the first.
     if view == View::Smt {
         return entailments_to_smtlib(&lowered.program, &certificate).map_err(malformed);
     }
-    let claim = harness.check(&certificate).map_err(failed)?;
+    let claim = harness.check(&certificate).map_err(failed)?.claim().clone();
     let mut terms = lowered.program.terms.clone();
     let proof = unseal(&certificate, &mut terms).map_err(malformed)?;
     let cards = outline::cards(&lowered, &mut terms, &proof);

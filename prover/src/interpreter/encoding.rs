@@ -139,7 +139,7 @@ impl<'a> Encoding<'a> {
                 let place = shape.leaves.binary_search_by_key(&(offset % shape.size), |leaf| leaf.offset).ok()?;
                 let half = match (shape.leaves[place].kind, map) {
                     (LeafKind::Integer(integer) | LeafKind::Count { integer, .. }, _) => {
-                        (integer.map() == map).then_some(Half::Value)?
+                        (memory::map_of(integer) == map).then_some(Half::Value)?
                     }
                     (_, memory::POINTER_OBJECT) => Half::Value,
                     (_, memory::POINTER_OFFSET) => Half::Offset,
@@ -178,7 +178,8 @@ impl<'a> Encoding<'a> {
             }
             _ if number == 0 => Datum::from(0),
             (LeafKind::Token, Half::Value) => Datum::from(-memory::SPAN - number),
-            (LeafKind::Token, Half::Offset) => Datum::from(0),
+            (LeafKind::Callback, Half::Value) => Datum::from(memory::FIRST_CALLBACK - number),
+            (LeafKind::Token | LeafKind::Callback, Half::Offset) => Datum::from(0),
             (_, Half::Value) => Datum::from(self.placements[number as usize].number),
             (_, Half::Offset) => Datum::from(self.placements[number as usize].start),
         }

@@ -18,11 +18,13 @@ pub struct Value {
     pub number: i128,
     /// In a traced run, the same as a term of the shadow, if it depends on an unknown.
     pub term: Option<TermId>,
+    /// For a value that is stored: it was computed from an approximation.
+    pub is_approximate: bool,
 }
 
 impl From<i128> for Value {
     fn from(number: i128) -> Self {
-        Value { number, term: None }
+        Value { number, term: None, is_approximate: false }
     }
 }
 
@@ -84,6 +86,13 @@ impl Machine<'_> {
 
     /// A map at a point, now or at an earlier time.
     pub(super) fn read(&mut self, map: Symbol, point: Point, then: Option<Time>) -> Result<Value, Halt> {
+        let outer = std::mem::take(&mut self.met_approximation);
+        let value = self.look_up(map, point, then)?;
+        self.met_approximation = outer || value.is_approximate;
+        Ok(value)
+    }
+
+    fn look_up(&mut self, map: Symbol, point: Point, then: Option<Time>) -> Result<Value, Halt> {
         let slot = self.plan.map_slots[map.0 as usize];
         let mut cursor = self.store.cursor(slot, point);
         let mut time = then.unwrap_or(Time::MAX);
@@ -101,6 +110,7 @@ impl Machine<'_> {
                 break self.evaluate(arm, &frame)?;
             }
         };
+        let value = Value { is_approximate: value.is_approximate || self.met_approximation, ..value };
         if then.is_none() {
             // The next read need not go through the lambdas again.
             self.store.write(slot, point, value);
@@ -136,9 +146,15 @@ impl Machine<'_> {
 
     #[inline]
     fn variable_in(&mut self, variable: Symbol, frame: &Frame) -> Value {
-        let Some((_, captures)) = &frame.past else { return self.variable(variable) };
-        let captured = self.store.captured[captures.clone()].iter().find(|&&(symbol, _)| symbol == variable);
-        captured.expect("a closure captures the variables of its body").1
+        let value = match &frame.past {
+            None => self.variable(variable),
+            Some((_, captures)) => {
+                let captured = self.store.captured[captures.clone()].iter().find(|&&(symbol, _)| symbol == variable);
+                captured.expect("a closure captures the variables of its body").1
+            }
+        };
+        self.met_approximation |= value.is_approximate;
+        value
     }
 
     #[inline]
@@ -248,7 +264,7 @@ impl Machine<'_> {
         self.work += 40;
         let term = build(shadow);
         let known = matches!(term, TermId::TRUE | TermId::FALSE) || shadow.terms.as_constant(term).is_some();
-        Value { number, term: (!known).then_some(term) }
+        Value { number, term: (!known).then_some(term), is_approximate: false }
     }
 
     #[cold]

@@ -81,7 +81,7 @@ impl Input {
                             *cell = wrap(*cell, integer.range());
                             continue;
                         }
-                        LeafKind::Token => {
+                        LeafKind::Token | LeafKind::Callback => {
                             *cell = cell.rem_euclid(1 << 16);
                             continue;
                         }

@@ -1,5 +1,6 @@
 //! Runs the blocks of a program.
 
+use super::addresses::Addresses;
 use super::encoding::{Datum, Encoding};
 use super::evaluate::{Halt, Value};
 use super::footprint::{Footprint, Pin, is_unchanged};
@@ -8,7 +9,7 @@ use super::shadow::{Origin, Shadow};
 use super::shape::integer_at;
 use super::store::{Closure, Point, Store};
 use goatherd_format::{BlockId, Exit, Statement, Symbol, TermId, Terms};
-use goatherd_frontend::{BlockRole, Failure, Integer, Lowered, VariableRole, memory};
+use goatherd_frontend::{BlockRole, Ending, Failure, Havoc, Integer, Lowered, VariableRole, memory};
 use rustc_hash::FxHashMap;
 use std::time::Instant;
 
@@ -67,6 +68,12 @@ pub struct Machine<'a> {
     pub(super) work: u64,
     pub(super) fuel: u64,
     pub(super) depth: u32,
+    /// Since it was last cleared, a value was read that comes from an approximation.
+    pub(super) met_approximation: bool,
+    /// An approximation has decided a branch, or where a store goes.
+    is_doubtful: bool,
+    addresses: Addresses,
+    keys: i128,
     block: BlockId,
     draws: Vec<Draw>,
     allocations: Vec<i128>,
@@ -95,6 +102,10 @@ impl<'a> Machine<'a> {
             work: 0,
             fuel: u64::MAX,
             depth: 0,
+            met_approximation: false,
+            is_doubtful: false,
+            addresses: Addresses::default(),
+            keys: 0,
             block: BlockId::ENTRY,
             draws: Vec::new(),
             allocations: Vec::new(),
@@ -153,33 +164,69 @@ impl<'a> Machine<'a> {
         }
         let block = &self.lowered.program.blocks[self.block.0 as usize];
         for (statement, footprint) in block.statements.iter().zip(&self.plan.footprints[self.block.0 as usize]) {
+            self.met_approximation = false;
             match (*statement, footprint) {
                 (Statement::Assign(map, body), Some(footprint)) => self.assign_map(map, body, footprint)?,
                 (Statement::Assign(variable, term), None) => {
                     let frame = self.frame(Point::default());
-                    self.variables[variable.0 as usize] = Some(self.evaluate(term, &frame)?);
+                    let value = self.evaluate(term, &frame)?;
+                    self.variables[variable.0 as usize] =
+                        Some(Value { is_approximate: self.met_approximation, ..value });
                 }
-                (Statement::Havoc(variable), _) => {
-                    let demand = Demand::of(&self.lowered.map.variables[variable.0 as usize]);
-                    self.variables[variable.0 as usize] = Some(self.draw(variable, None, demand));
-                }
+                (Statement::Havoc(variable), _) => self.variables[variable.0 as usize] = Some(self.havoc(variable)?),
             }
         }
+        self.met_approximation = false;
         self.block = match block.exit {
             Exit::Goto(next) => next,
             Exit::Branch { condition, then, otherwise } => {
                 let frame = self.frame(Point::default());
                 let truth = self.evaluate(condition, &frame)?;
                 let (taken, other) = if truth.number != 0 { (then, otherwise) } else { (otherwise, then) };
+                // A real run that went the other way would fail as well, or would not be one.
+                let is_harmless =
+                    |role: &BlockRole| matches!(role, BlockRole::Fail(_) | BlockRole::Stop(Ending::Impossible));
+                self.is_doubtful |= self.met_approximation && !is_harmless(self.role(other));
                 if let (Some(formula), Some(shadow)) = (truth.term, &mut self.shadow) {
                     shadow.record(formula, truth.number != 0, Some(other));
                 }
                 taken
             }
+            Exit::Fail
+                if self.is_doubtful && !matches!(self.role(self.block), BlockRole::Fail(Failure::Unsupported(_))) =>
+            {
+                return Ok(Some(End::Doubtful));
+            }
             Exit::Fail => return Ok(Some(End::Fail(self.block))),
             Exit::Stop => return Ok(Some(End::Stop(self.block))),
         };
         Ok(None)
+    }
+
+    fn role(&self, block: BlockId) -> &'a BlockRole {
+        &self.lowered.map.blocks[block.0 as usize].role
+    }
+
+    fn havoc(&mut self, variable: Symbol) -> Result<Value, Halt> {
+        let described = &self.lowered.map.variables[variable.0 as usize];
+        match &described.havoc {
+            Some(Havoc::Optimisation) => return Ok(Value::from(0)),
+            Some(Havoc::Key) => {
+                self.keys += 1;
+                return Ok(Value::from(self.keys));
+            }
+            Some(Havoc::Float(operation, operands)) => {
+                let frame = self.frame(Point::default());
+                let operands =
+                    operands.iter().map(|&operand| self.concrete(operand, &frame)).collect::<Result<Vec<_>, _>>()?;
+                if let Some(result) = operation.apply(&operands).or_else(|| operation.some_nan(&operands)) {
+                    return Ok(Value { is_approximate: self.met_approximation, ..Value::from(result) });
+                }
+            }
+            _ => {}
+        }
+        let demand = Demand::of(described);
+        Ok(Value { is_approximate: matches!(demand, Demand::Approximation(_)), ..self.draw(variable, None, demand) })
     }
 
     fn assign_map(&mut self, map: Symbol, body: TermId, footprint: &Footprint) -> Result<(), Halt> {
@@ -192,8 +239,13 @@ impl<'a> Machine<'a> {
                     let point = self.solve(pins)?;
                     let frame = self.frame(point);
                     let arm = self.select(body, &frame)?;
+                    self.is_doubtful |= std::mem::take(&mut self.met_approximation);
                     if !is_unchanged(self.terms, map, arm) {
-                        writes.push((point, self.evaluate(arm, &frame)?));
+                        let value = self.evaluate(arm, &frame)?;
+                        writes.push((
+                            point,
+                            Value { is_approximate: std::mem::take(&mut self.met_approximation), ..value },
+                        ));
                     }
                 }
                 for (point, value) in writes.drain(..) {
@@ -209,6 +261,7 @@ impl<'a> Machine<'a> {
                     Some(rows) => rows.iter().map(|&pin| Ok(Some(self.solve(&[pin])?[0]))).collect::<Result<_, _>>()?,
                     None => vec![None],
                 };
+                self.is_doubtful |= self.met_approximation;
                 let first = self.store.captured.len();
                 for &variable in captures {
                     let value = self.variable(variable);
@@ -256,6 +309,10 @@ impl<'a> Machine<'a> {
         if let Some(&known) = self.uninitialised.get(&(map, point)) {
             return Ok(known);
         }
+        if let Some(value) = self.initial_extra(map, point)? {
+            self.uninitialised.insert((map, point), value);
+            return Ok(value);
+        }
         let width = match memory::INTEGERS.iter().position(|&cells| cells == map) {
             Some(power) if point[0] > 0 => 1 << power,
             None if point[0] > 0 && map == memory::POINTER_OBJECT => 8,
@@ -270,11 +327,36 @@ impl<'a> Machine<'a> {
         } else {
             let declared = integer_at(&self.lowered.map.layouts, layout, cell.offset);
             let either_sign = Integer { bits: 8 * width as u32 - 1, signed: false };
-            Demand::Garbage(declared.filter(|integer| integer.map() == map).unwrap_or(either_sign))
+            Demand::Garbage(declared.filter(|integer| memory::map_of(*integer) == map).unwrap_or(either_sign))
         };
         let value = self.draw(map, Some(cell), demand);
         self.uninitialised.insert((map, point), value);
         Ok(value)
+    }
+
+    /// The first value of a map that only some programs have. `None` for any other map.
+    fn initial_extra(&mut self, map: Symbol, [first, second]: Point) -> Result<Option<Value>, Halt> {
+        let variables = &self.lowered.map.variables;
+        let byte = Integer { bits: 8, signed: false };
+        let demand = match (variables[map.0 as usize].role, &variables[map.0 as usize].havoc) {
+            (VariableRole::Occupants, _) => return Ok(Some(Value::from(self.addresses.occupant(first)))),
+            (VariableRole::Addresses, _) => {
+                let alignments = variables.iter().position(|variable| variable.role == VariableRole::Alignments);
+                let mut of = |map| self.read(map, [first, 0], None).map(|value| value.number);
+                let alignment = alignments.map_or(Ok(1), |index| of(Symbol(index as u32)))?;
+                let size = of(memory::END)? - of(memory::START)?;
+                let choice = self.draw(map, None, Demand::Address).number;
+                return Ok(Some(Value::from(self.addresses.place(first, size, alignment, choice))));
+            }
+            (_, Some(Havoc::Environment)) => Demand::Environment(byte),
+            // Such text is too often measured to make each use of it doubtful. A counterexample is tried on others instead.
+            (_, Some(Havoc::Approximation)) => Demand::Approximation(byte),
+            (_, Some(_)) => Demand::Garbage(Integer { bits: 7, signed: false }),
+            (_, None) => return Ok(None),
+        };
+        let value = self.draw(map, None, demand);
+        self.draws.last_mut().into_iter().for_each(|draw| draw.stored = Some((first, second)));
+        Ok(Some(value))
     }
 
     fn input(&mut self, datum: Datum) -> Value {
@@ -289,7 +371,7 @@ impl<'a> Machine<'a> {
         let (least, greatest) = demand.range();
         let value = self.oracle.draw(source, demand).clamp(least, greatest);
         let origin = Origin::Draw(self.draws.len());
-        self.draws.push(Draw { source, block: self.block, cell, demand, value });
+        self.draws.push(Draw { source, block: self.block, cell, stored: None, demand, value });
         self.work += 10;
         let scale = if demand == Demand::WildPointer { -memory::SPAN } else { 1 };
         let free = (demand != Demand::Placement).then_some((origin, (least, greatest)));

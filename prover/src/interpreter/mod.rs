@@ -1,5 +1,6 @@
 //! Runs a lowered program on a concrete input. It confirms counterexamples and is the oracle of the tests.
 
+mod addresses;
 mod encoding;
 mod evaluate;
 mod footprint;

@@ -19,6 +19,12 @@ pub enum Demand {
     Order,
     /// An object number or a start offset, which no C program can observe.
     Placement,
+    /// What a library function or a function of the input gets from the outside world.
+    Environment(Integer),
+    /// Stands in for a value that a real run computes.
+    Approximation(Integer),
+    /// The lowest bit says whether an object lies below those before it, and the rest how far it is from a round address.
+    Address,
 }
 
 impl Demand {
@@ -33,6 +39,8 @@ impl Demand {
             (Some(Havoc::Order), _) => Demand::Order,
             (Some(Havoc::Gap | Havoc::Start), _) | (_, VariableRole::Offset) => Demand::Placement,
             (_, VariableRole::Object) => Demand::WildPointer,
+            (Some(Havoc::Environment), _) => Demand::Environment(integer),
+            (Some(Havoc::Approximation | Havoc::Float(..)), _) => Demand::Approximation(integer),
             _ => Demand::Garbage(integer),
         }
     }
@@ -40,10 +48,18 @@ impl Demand {
     /// The least and the greatest answer.
     pub fn range(self) -> (i128, i128) {
         match self {
-            Demand::Nondet(integer) | Demand::Garbage(integer) => integer.range(),
-            Demand::WildPointer | Demand::AllocationFails => (0, 1),
             Demand::Order => (0, 2),
             Demand::Placement => (0, 1000),
+            _ => self.integer().range(),
+        }
+    }
+
+    /// The type in which an answer is varied.
+    pub fn integer(self) -> Integer {
+        match self {
+            Demand::Nondet(own) | Demand::Garbage(own) | Demand::Environment(own) | Demand::Approximation(own) => own,
+            Demand::Address => Integer { bits: 7, signed: false },
+            _ => Integer { bits: 1, signed: false },
         }
     }
 }
@@ -75,6 +91,8 @@ pub struct Draw {
     pub block: BlockId,
     /// Set for uninitialised memory.
     pub cell: Option<Cell>,
+    /// For a byte that a library function has stored: the number of that store in the run, from 1, and the byte's index.
+    pub stored: Option<(i128, i128)>,
     pub demand: Demand,
     pub value: i128,
 }
@@ -83,6 +101,8 @@ pub struct Draw {
 pub enum End {
     Fail(BlockId),
     Stop(BlockId),
+    /// It failed, but only after a turn that an approximation decided, so no real run need do the same.
+    Doubtful,
     OutOfFuel,
     /// A number, the memory or the nesting of lambdas outgrew the interpreter.
     Abandoned,

@@ -10,6 +10,8 @@ const MAX_LEAVES: usize = 1 << 18;
 pub enum LeafKind {
     Integer(Integer),
     Token,
+    /// A token that can be called.
+    Callback,
     /// NULL, or a block with one item of this layout.
     Node(usize),
     /// The `X` of an `X`/`n_X` pair: a block with up to `longest` items of the layout `item`.
@@ -104,7 +106,8 @@ fn flatten(layouts: &[Layout], layout: usize, offset: i128, leaves: &mut Vec<Lea
     match &layouts[layout].form {
         Form::Integer(integer) => leaves.push(Leaf { offset, kind: LeafKind::Integer(*integer), field }),
         Form::Pointer(target) => {
-            leaves.push(Leaf { offset, kind: target.map_or(LeafKind::Token, LeafKind::Node), field })
+            let token = if layouts[layout].is_callback { LeafKind::Callback } else { LeafKind::Token };
+            leaves.push(Leaf { offset, kind: target.map_or(token, LeafKind::Node), field })
         }
         Form::Array { element, .. } if layouts[*element].size == 0 => {}
         Form::Array { element, length } => {

@@ -1,13 +1,14 @@
 //! Turns what the stages found into diagnostics, each of which says what to do next.
 
 use super::origins::Origins;
+use super::refusals;
 use super::{Code, Diagnostic, FailingRun, Input, Place, Severity, Step, counted};
 use crate::interpreter::BadAccess;
 use crate::search::{GaveUp, StopReason};
 use crate::witness::{Counterexample, Vacuity};
-use goatherd_checker::cli::{Flags, Harness};
+use goatherd_checker::cli::Harness;
 use goatherd_format::{BlockId, Node, Operator, TermId, Terms};
-use goatherd_frontend::{BlockRole, Failure, Lowered, Refusal, SourceMap};
+use goatherd_frontend::{BlockRole, Failure, Lowered, Obstacle, SourceMap};
 use std::cell::OnceCell;
 use std::path::Path;
 use std::time::Duration;
@@ -15,47 +16,6 @@ use std::time::Duration;
 /// How much of a long path the text shows. JSON and SARIF have all of it.
 const LONGEST_PATH: usize = 40;
 const LINE_WIDTH: usize = 100;
-
-/// What to do about a refusal whose message has these words. The front end is trusted, and so spared this.
-const ADVICE: [(&str, &str); 7] = [
-    ("cannot read", "name a harness, which is a .c or .i file, or a folder of them"),
-    (".h: No such", MISSING_INCLUDE),
-    (".c: No such", MISSING_INCLUDE),
-    ("no function named", "a harness defines `test`, whose parameters are the inputs; `--entry NAME` picks another"),
-    ("has no definition", "#include the .c file that defines it, or write a stand-in with `__VERIFIER_nondet_int()`"),
-    ("not supported", "only what the entry can reach matters: give the harness its own stand-in for this code"),
-    ("limit", "prove a smaller part of the code, with stand-ins for the rest"),
-];
-const MISSING_INCLUDE: &str =
-    "add its folder with -I; `goatherd import-flags` takes such flags from compile_commands.json";
-const GENERAL_ADVICE: &str =
-    "if `cc -fsyntax-only` accepts the file, write this line in plainer C, or keep the entry from reaching it";
-
-pub fn refusal(refusal: &Refusal, path: &Path, command_line: &Flags) -> Diagnostic {
-    let mut lines = refusal.message.lines();
-    let mut diagnostic = Diagnostic::error(Code::Refused, lines.next().unwrap_or_default());
-    let rest = lines.collect::<Vec<_>>().join("\n");
-    diagnostic.notes.extend((!rest.is_empty()).then_some(rest));
-    let flags = Harness::flags(path, command_line);
-    if let Some(position) = &refusal.position {
-        diagnostic = diagnostic.label(position.into(), "");
-        let Ok(flags) = &flags else {
-            return diagnostic.help("a harness can set -I, -D, -U, --entry, --overflow and --malloc-never-fails");
-        };
-        diagnostic = Origins::of(path, flags).annotate(diagnostic);
-    }
-    let includes = flags.map(|flags| flags.includes).unwrap_or_default();
-    if let Some(variable) = includes.iter().flatten().find_map(|part| part.to_str()?.strip_prefix('$')) {
-        diagnostic =
-            diagnostic.note(format!("a -I flag starts at the environment variable {variable}, which is not set"));
-    }
-    let known =
-        ADVICE.iter().find(|(symptom, _)| refusal.message.contains(symptom) && !refusal.message.starts_with("syntax"));
-    diagnostic.help.extend(
-        known.map(|&(_, advice)| advice).or(refusal.position.as_ref().and(Some(GENERAL_ADVICE))).map(String::from),
-    );
-    diagnostic
-}
 
 pub fn timeout(limit: Duration) -> Diagnostic {
     let seconds = limit.as_secs_f64();
@@ -143,6 +103,40 @@ impl<'a> Explainer<'a> {
         lines.join("\n").trim_end_matches(',').to_owned()
     }
 
+    /// One error for each construct that is not modelled: first those at the blocks that runs were found to reach.
+    pub fn obstacles(&self, reached: &[BlockId]) -> Vec<Diagnostic> {
+        let met = reached.iter().filter_map(|&block| {
+            let (Failure::Unsupported(refusal), info) = (self.failure(block)?, &self.map.blocks[block.0 as usize])
+            else {
+                return None;
+            };
+            Some((Obstacle { refusal: refusal.clone(), position: info.position.clone(), call: info.call }, true))
+        });
+        let mut all: Vec<(Obstacle, bool)> = Vec::new();
+        for (obstacle, is_met) in met.chain(self.map.obstacles.iter().map(|obstacle| (obstacle.clone(), false))) {
+            if all.iter().all(|(known, _)| known.refusal != obstacle.refusal) {
+                all.push((obstacle, is_met));
+            }
+        }
+        all.iter().map(|(obstacle, is_met)| self.obstacle(obstacle, *is_met)).collect()
+    }
+
+    fn obstacle(&self, Obstacle { refusal, position, call }: &Obstacle, is_met: bool) -> Diagnostic {
+        let own = refusal.position.as_ref().unwrap_or(position);
+        let mut diagnostic = Diagnostic::error(Code::Refused, &refusal.message)
+            .label(own.into(), if is_met { "a run gets here" } else { "" });
+        if own != position {
+            diagnostic = diagnostic.label(position.into(), "through this call");
+        }
+        diagnostic = self.in_calls(diagnostic, *call);
+        if !is_met {
+            diagnostic =
+                diagnostic.note("no run was found that gets here; that is no obstacle if a proof shows that none can");
+        }
+        diagnostic.help.extend(refusals::advice(refusal).map(String::from));
+        diagnostic
+    }
+
     pub fn unknown(&self, gave_up: &GaveUp, limit: Duration) -> Diagnostic {
         let (code, limit_met) = match gave_up.reason {
             StopReason::NoProof => (Code::NoProof, String::new()),
@@ -166,6 +160,12 @@ impl<'a> Explainer<'a> {
         if self.is_nonlinear() {
             diagnostic = diagnostic
                 .note("the code multiplies, divides or masks two unknowns, which the prover barely reasons about");
+        }
+        let obstacles = self.map.obstacles.iter().map(|obstacle| format!("\n  {}", obstacle.refusal));
+        let obstacles: String = obstacles.collect();
+        if !obstacles.is_empty() {
+            diagnostic =
+                diagnostic.note(format!("a proof must also show that no run gets to what is not modelled:{obstacles}"));
         }
         diagnostic.help(hint(failure))
     }
@@ -201,11 +201,14 @@ impl<'a> Explainer<'a> {
 
     /// Points at a block, and at the macros and calls that lead there.
     fn at(&self, diagnostic: Diagnostic, block: BlockId, text: &str) -> Diagnostic {
+        self.in_calls(diagnostic.label(self.place(block), text), self.map.blocks[block.0 as usize].call)
+    }
+
+    fn in_calls(&self, mut diagnostic: Diagnostic, call: usize) -> Diagnostic {
         const DEEPEST: usize = 8;
-        let mut diagnostic = diagnostic.label(self.place(block), text);
-        let innermost = &self.map.calls[self.map.blocks[block.0 as usize].call];
+        let innermost = &self.map.calls[call];
         let calls = std::iter::successors(Some(innermost), |call| Some(&self.map.calls[call.caller?]));
-        let calls: Vec<_> = calls.filter(|call| call.caller.is_some()).collect();
+        let calls: Vec<_> = calls.filter(|call| call.caller.is_some() && !call.is_inside_model).collect();
         for call in calls.iter().take(DEEPEST) {
             diagnostic = diagnostic.label((&call.position).into(), format!("in this call of `{}`", call.function));
         }
@@ -253,6 +256,14 @@ pub fn happening(failure: &Failure) -> &'static str {
         Failure::PointerOverflow => "a pointer leaves its object",
         Failure::Overlap => "the two sides of a copy overlap",
         Failure::Call => "a pointer is called that is not to a function of its type",
+        Failure::Abort => "abort is called",
+        Failure::Argument => "a variadic argument is missing or has another type",
+        Failure::Boolean => "a _Bool is read whose byte is neither 0 nor 1",
+        Failure::Length => "the length of a VLA is not positive",
+        Failure::Size => "an allocation is larger than any object can be",
+        Failure::MemberIndex => "an index lies outside a member array",
+        Failure::NullMember => "a member's address is taken through NULL",
+        Failure::Precondition => "a library function or a built-in gets an argument that it does not allow",
         Failure::Unsupported(_) => "the run leaves what Goatherd models",
     }
 }
@@ -272,14 +283,24 @@ fn goal(failure: &Failure) -> String {
         Failure::PointerOverflow => "that a pointer stays in its object",
         Failure::Overlap => "that the two sides of a copy do not overlap",
         Failure::Call => "that a called pointer is to a function of its type",
-        Failure::Unsupported(what) => return format!("that the code avoids what Goatherd does not model: {what}"),
+        Failure::Abort => "that abort is not called",
+        Failure::Argument => "that a variadic argument is there and has its type",
+        Failure::Boolean => "that a _Bool is 0 or 1",
+        Failure::Length => "that the length of a VLA is valid",
+        Failure::Size => "that an allocation is not too large",
+        Failure::MemberIndex => "that an index stays in its member array",
+        Failure::NullMember => "that a member's address is not taken through NULL",
+        Failure::Precondition => "that the argument of a library function or a built-in is allowed",
+        Failure::Unsupported(refusal) => {
+            return format!("that no run gets to what is not modelled: {}", refusal.message);
+        }
     };
     goal.into()
 }
 
 fn hint(failure: Option<&Failure>) -> &'static str {
     match failure {
-        Some(Failure::Unsupported(_)) => "access each object through the type that it was made with, or as bytes",
+        Some(Failure::Unsupported(refusal)) => refusals::advice(refusal).unwrap_or_default(),
         Some(Failure::SignedOverflow | Failure::DivisionOverflow | Failure::Shift | Failure::DivisionByZero) => {
             "bound the operands with `__VERIFIER_assume`"
         }

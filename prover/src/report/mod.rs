@@ -6,6 +6,7 @@ pub mod explain;
 pub mod junit;
 mod origins;
 mod place;
+pub mod refusals;
 pub mod sarif;
 pub mod text;
 

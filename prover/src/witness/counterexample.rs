@@ -36,6 +36,9 @@ impl Counterexample {
         let run = interpreter.run(&scenario.input, &mut scenario.oracle(), fuel);
         let (End::Fail(failure), true) = (run.end, run.end == find.end) else { return None };
         interpreter.check_init(&scenario.input).ok()?;
+        if depends_on_open_text(interpreter, &scenario, &run, fuel) {
+            return None;
+        }
         let accidents = accidents(lowered, interpreter, &scenario, fuel);
         let shapes = interpreter.shapes().clone();
         let example = render::example(lowered, &shapes, &scenario.input, &run.draws, &accidents);
@@ -61,11 +64,31 @@ impl Counterexample {
     }
 }
 
+/// The library's models write some text where the real functions write a certain one. A run is real only if it goes
+/// the same way with each character in all those places, and with mixtures.
+fn depends_on_open_text(interpreter: &mut Interpreter<'_>, scenario: &Scenario, run: &Run, fuel: u64) -> bool {
+    const MIXTURES: i128 = 16;
+    let is_text = |draw: &&Draw| draw.stored.is_some() && matches!(draw.demand, Demand::Approximation(_));
+    let Some(source) = run.draws.iter().find(is_text).map(|draw| draw.source) else { return false };
+    (0..256 + MIXTURES).any(|trial| {
+        let (mut changed, mut rng) = (scenario.clone(), fastrand::Rng::with_seed(trial as u64));
+        for answer in changed.answers.entry(source).or_default() {
+            answer.1 = if trial < 256 { trial } else { rng.i128(0..256) };
+        }
+        interpreter.run(&changed.input, &mut changed.oracle(), fuel).visits != run.visits
+    })
+}
+
 /// A source that a user has no say in matters if a branch tested it, or if other values change the outcome.
 fn accidents(lowered: &Lowered, interpreter: &mut Interpreter<'_>, scenario: &Scenario, fuel: u64) -> Vec<Symbol> {
     /// Any further sources are taken to matter.
     const MAX_TRIED: usize = 40;
-    let is_accidental = |demand| matches!(demand, Demand::Garbage(_) | Demand::WildPointer | Demand::Order);
+    let is_accidental = |demand| {
+        matches!(
+            demand,
+            Demand::Garbage(_) | Demand::WildPointer | Demand::Order | Demand::Address | Demand::Environment(_)
+        )
+    };
     let sources = scenario.answers.iter().filter(|(_, answers)| answers.iter().any(|answer| is_accidental(answer.0)));
     let sources: Vec<Symbol> = sources.map(|(&source, _)| source).collect();
     if sources.is_empty() {

@@ -72,6 +72,8 @@ pub struct Explorer<'p> {
     /// The program takes no input and makes no choice, and its one run has ended.
     pub exhausted: bool,
     pub failure: Option<Find>,
+    /// The failures whose runs could not be confirmed as real ones.
+    pub dismissed: Vec<End>,
     pub completion: Option<Completion>,
 }
 
@@ -96,6 +98,7 @@ impl<'p> Explorer<'p> {
             has_varied: false,
             exhausted: false,
             failure: None,
+            dismissed: Vec::new(),
             completion: None,
         })
     }
@@ -219,7 +222,6 @@ impl<'p> Explorer<'p> {
                 match self.lowered.map.blocks[index].role {
                     _ if self.work > stop || self.failure.is_some() => return,
                     BlockRole::Stop(Ending::Ignored | Ending::Impossible | Ending::Overflow) => continue,
-                    BlockRole::Fail(Failure::Unsupported(_)) => continue,
                     _ if is_new => self.asked[index] += 1,
                     _ if spare > 0 => spare -= 1,
                     _ => continue,
@@ -266,7 +268,7 @@ impl<'p> Explorer<'p> {
         scenario.settle(&run);
         match role {
             Some(BlockRole::Fail(Failure::Unsupported(_))) => {}
-            Some(BlockRole::Fail(_)) if self.failure.is_none() => {
+            Some(BlockRole::Fail(_)) if self.failure.is_none() && !self.dismissed.contains(&run.end) => {
                 self.failure = Some(Find { scenario: scenario.clone(), end: run.end, work: run.work });
             }
             Some(BlockRole::Stop(Ending::Returned)) => {

@@ -151,7 +151,7 @@ impl Generator<'_> {
                             _ => value,
                         }
                     }
-                    LeafKind::Token => rng.i128(0..3),
+                    LeafKind::Token | LeafKind::Callback => rng.i128(0..3),
                     LeafKind::Node(target) | LeafKind::Array { item: target, .. }
                         if !shapes.reaches(target, layout) =>
                     {

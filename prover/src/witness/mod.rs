@@ -22,7 +22,7 @@ pub use tokens::{Token, TokenKind, tokenize};
 
 use explorer::{Completion, Explorer};
 use goatherd_format::BlockId;
-use goatherd_frontend::{BlockRole, Lowered, Position};
+use goatherd_frontend::{BlockRole, Failure, Lowered, Position};
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
@@ -88,9 +88,23 @@ impl<'p> Hunt<'p> {
     }
 
     fn refute(&mut self, rounds: usize, deadline: Instant) -> Option<Counterexample> {
-        self.search(rounds, deadline, |explorer| explorer.failure.is_some());
-        let explorer = self.explorer.as_mut()?;
-        Counterexample::confirm(self.lowered, &mut explorer.interpreter, explorer.failure.as_ref()?)
+        loop {
+            self.search(rounds, deadline, |explorer| explorer.failure.is_some());
+            let explorer = self.explorer.as_mut()?;
+            let find = explorer.failure.take()?;
+            match Counterexample::confirm(self.lowered, &mut explorer.interpreter, &find) {
+                None => explorer.dismissed.push(find.end),
+                confirmed => return confirmed,
+            }
+        }
+    }
+
+    /// The blocks at which a run so far has left what is modelled. If there are any, there is no proof.
+    pub fn obstacles(&self) -> Vec<BlockId> {
+        let is_met = |block: &BlockId| self.explorer.as_ref().is_some_and(|explorer| explorer.has_reached(*block));
+        let blocks = (0..).map(BlockId).zip(&self.lowered.map.blocks);
+        let obstacles = blocks.filter(|(_, info)| matches!(info.role, BlockRole::Fail(Failure::Unsupported(_))));
+        obstacles.map(|(block, _)| block).filter(is_met).collect()
     }
 
     fn search(&mut self, rounds: usize, deadline: Instant, done: impl Fn(&Explorer<'_>) -> bool) {

@@ -51,6 +51,8 @@ fn choices(lowered: &Lowered, draws: &[Draw], accidents: &[Symbol]) -> Vec<Choic
             (Demand::AllocationFails, ..) if draws.iter().all(|draw| draw.value == 0) => return None,
             (Demand::AllocationFails, ..) => format!("the allocation returns {values}"),
             (Demand::Order, ..) => "the operands are evaluated in one of the orders that C allows".into(),
+            (Demand::Address, ..) => "an object gets one of the addresses that it may have".into(),
+            (Demand::Environment(_), ..) => format!("the outside world answers {values}"),
             (_, _, Some(Havoc::Volatile)) => format!("a volatile object reads as {values}"),
             _ if variable.name.is_empty() => format!("an indeterminate value reads as {values}"),
             _ => format!("the uninitialised `{}` reads as {values}", variable.name.escape_default()),
@@ -62,7 +64,9 @@ fn choices(lowered: &Lowered, draws: &[Draw], accidents: &[Symbol]) -> Vec<Choic
 
 fn answer(draw: &Draw) -> String {
     match (draw.demand, draw.value) {
-        (Demand::Nondet(integer) | Demand::Garbage(integer), value) => number(integer, value),
+        (Demand::Nondet(integer) | Demand::Garbage(integer) | Demand::Environment(integer), value) => {
+            number(integer, value)
+        }
         (Demand::WildPointer, 0) | (Demand::AllocationFails, 1) => "NULL".into(),
         (Demand::WildPointer, _) => "a wild pointer".into(),
         _ => "a block".into(),
@@ -123,6 +127,7 @@ impl Renderer<'_> {
                     (LeafKind::Count { .. }, value) => value.to_string(),
                     (_, 0) => "NULL".into(),
                     (LeafKind::Token, token) => format!("token{token}"),
+                    (LeafKind::Callback, token) => format!("function{token}"),
                     _ if hidden.contains(&cell) || place.depth >= MAX_DEPTH => "...".into(),
                     (LeafKind::Array { item, .. }, _) => {
                         self.items(item, self.input.objects[target.object].items, target)

@@ -140,7 +140,7 @@ fn main(found: &Counterexample, lowered: &Lowered, entry: &str) -> String {
 
 /// Every pointer is a `void *`. A struct that has no name is spelled out, with its padding.
 fn type_name(layouts: &[Layout], layout: usize) -> String {
-    let Layout { spelling, size, form } = &layouts[layout];
+    let Layout { spelling, size, form, .. } = &layouts[layout];
     match form {
         Form::Pointer(_) => "void *".into(),
         Form::Array { element, length } => format!("__typeof__({}[{length}])", type_name(layouts, *element)),
@@ -166,7 +166,7 @@ fn initialiser(found: &Counterexample, lowered: &Lowered, object: usize) -> Stri
         let value = match leaf.kind {
             _ if value == 0 => return None,
             LeafKind::Integer(_) | LeafKind::Count { .. } => literal(value),
-            LeafKind::Token => format!("(void *){}", 16 * value),
+            LeafKind::Token | LeafKind::Callback => format!("(void *){}", 16 * value),
             LeafKind::Node(_) | LeafKind::Array { .. } => format!("goatherd_block{value}"),
         };
         Some(format!(

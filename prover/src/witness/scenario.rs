@@ -52,16 +52,17 @@ impl Scenario {
             for (cell, leaf) in shapes.get(owner.layout).leaves.iter().cycle().take(owner.cells.len()).enumerate() {
                 match leaf.kind {
                     LeafKind::Integer(integer) => slots.push((Slot::Cell { object, cell }, integer)),
-                    LeafKind::Token => slots.push((Slot::Cell { object, cell }, Integer { bits: 4, signed: false })),
+                    LeafKind::Token | LeafKind::Callback => {
+                        slots.push((Slot::Cell { object, cell }, Integer { bits: 4, signed: false }))
+                    }
                     _ => {}
                 }
             }
         }
         for (&source, answers) in &self.answers {
-            slots.extend(answers.iter().enumerate().map(|(place, answer)| match answer.0 {
-                Demand::Nondet(integer) | Demand::Garbage(integer) => (Slot::Answer { source, place }, integer),
-                _ => (Slot::Answer { source, place }, Integer { bits: 1, signed: false }),
-            }));
+            slots.extend(
+                answers.iter().enumerate().map(|(place, answer)| (Slot::Answer { source, place }, answer.0.integer())),
+            );
         }
         slots
     }

@@ -2,7 +2,7 @@
 
 use goatherd_checker::Rejection;
 use goatherd_format::{
-    Block, Certificate, Clause, Dialect, Exit, Node, Options, Program, Proof, Rule, TermFault, TermId, Terms,
+    Block, Certificate, Clause, Dialect, Exit, Node, Options, Program, Proof, Rule, TermFault, TermId, Terms, Version,
 };
 use rustc_hash::FxHashMap;
 
@@ -11,15 +11,16 @@ pub fn seal(
     program: &Program,
     options: &Options,
     dialect: Dialect,
-    source: &str,
+    (source, linked): (&str, &[String]),
     terms: &Terms,
     proof: &Proof,
 ) -> Certificate {
     let mut table = Table { terms, nodes: Vec::new(), references: FxHashMap::default() };
     let mut proof = proof.clone();
     visit_proof(&mut proof, &mut |term| *term = table.reference(*term));
-    let (options, source) = (options.clone(), source.to_owned());
-    Certificate { program_hash: program.hash(), options, dialect, source, terms: table.nodes, proof }
+    let (options, source, linked) = (options.clone(), source.to_owned(), linked.to_vec());
+    let (version, program_hash) = (Version::LATEST, program.hash());
+    Certificate { version, program_hash, options, dialect, source, linked, terms: table.nodes, proof }
 }
 
 /// The certificate's proof with ids of `terms`, into which its table is imported. For reading only: nothing is checked.
@@ -44,7 +45,7 @@ pub fn check_refutation(terms: &Terms, facts: &[TermId], goal: TermId, refutatio
         blocks: vec![Block { counts_lap: false, statements: Vec::new(), exit: Exit::Stop }],
     };
     let proof = Proof { coverage: vec![Rule::Learn(goal, refutation.to_vec()), Rule::Stop], herds: Vec::new() };
-    let certificate = seal(&program, &Options::default(), Dialect::Plain, "", terms, &proof);
+    let certificate = seal(&program, &Options::default(), Dialect::Plain, ("", &[]), terms, &proof);
     goatherd_checker::check(&program, &certificate).map(drop)
 }
 

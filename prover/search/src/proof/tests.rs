@@ -87,7 +87,7 @@ fn only_what_the_proof_uses_is_kept_and_the_kernel_accepts_it() {
     let program = countdown(0);
     let mut terms = program.terms.clone();
     let proof = certify_countdown(&program, &mut terms).unwrap();
-    let certificate = seal(&program, &Options::default(), Dialect::Plain, "", &terms, &proof);
+    let certificate = seal(&program, &Options::default(), Dialect::Plain, ("", &[]), &terms, &proof);
     goatherd_checker::check(&program, &certificate).unwrap();
 
     let [(herd, rules)] = &proof.herds[..] else { panic!("{proof:?}") };

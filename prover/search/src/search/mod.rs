@@ -113,7 +113,7 @@ impl Outcome {
 
 impl Lane<'_> {
     fn run(&self, limit: &Arc<AtomicU64>, settings: &Settings) -> Outcome {
-        let Lowered { program, map } = self.lowered;
+        let Lowered { program, map, .. } = self.lowered;
         let flow = Flow::of(program);
         let mut executor = Executor::new(
             program,

@@ -140,8 +140,8 @@ pub fn compare(common: &str, subject: &Subject, native: &[NativeRun]) -> Verdict
                 _ if dialect == Dialect::Elastic && !subject.options.overflow && expected == Outcome::Overflow => {
                     matched >= native.values.len()
                 }
-                BlockRole::Fail(Failure::Unsupported(what)) if observed <= native.values.len() => {
-                    return Verdict::Incomplete(format!("unsupported: {what} at {}", info.position.line));
+                BlockRole::Fail(Failure::Unsupported(refusal)) if observed <= native.values.len() => {
+                    return Verdict::Incomplete(format!("unsupported: {} at {}", refusal.message, info.position.line));
                 }
                 role => observed == native.values.len() && outcome(role, &subject.options) == Some(expected),
             };

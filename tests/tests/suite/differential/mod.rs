@@ -33,7 +33,12 @@ fn generated(seed: u64) -> Subject {
     Subject {
         name: format!("generated-{seed}"),
         text: text.replace('@', &format!("p{seed}_")),
-        options: Options { entry: format!("p{seed}_test"), overflow: seed % 2 == 1, malloc_never_fails: seed % 3 == 1 },
+        options: Options {
+            entry: format!("p{seed}_test"),
+            overflow: seed % 2 == 1,
+            malloc_never_fails: seed % 3 == 1,
+            ..Options::default()
+        },
         runs: (0..RUNS).map(|_| parameters.iter().map(&mut argument).collect()).collect(),
     }
 }

@@ -89,7 +89,7 @@ pub fn leaves(map: &SourceMap, layout: usize) -> Vec<Leaf> {
 /// The maps that hold a leaf.
 pub fn maps_of(map: &SourceMap, leaf: Leaf) -> Vec<Symbol> {
     match map.layouts[leaf.layout].form {
-        Form::Integer(integer) => vec![integer.map()],
+        Form::Integer(integer) => vec![memory::map_of(integer)],
         _ => vec![memory::POINTER_OBJECT, memory::POINTER_OFFSET],
     }
 }
