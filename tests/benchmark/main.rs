@@ -6,7 +6,7 @@ mod plot;
 mod table;
 
 use clap::{Parser, ValueEnum};
-use goatherd_tests::{Expectation, cases_under, repository};
+use goatherd_tests::{Expectation, cases_under, repository, runnable};
 use std::error::Error;
 use std::path::PathBuf;
 
@@ -53,7 +53,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         baselines.retain(|&baseline| baseline != Baseline::Eva);
     }
     let mut cases: Vec<_> = paths.iter().flat_map(|path| cases_under(path)).collect();
-    cases.retain(|case| case.expectation == Expectation::Safe && !case.lacks_upstream);
+    cases.retain(|case| case.expectation == Expectation::Safe);
+    let cases = runnable(cases);
     if cases.is_empty() {
         return Err("there is no safe case to run".into());
     }

@@ -1,5 +1,6 @@
 //! The labelled cases of the corpus.
 
+use crate::tools::report_skipped;
 use goatherd_checker::cli::{Flags, Harness};
 use goatherd_format::Dialect;
 use goatherd_frontend::Lowered;
@@ -19,7 +20,7 @@ pub struct Case {
     /// The name of its folder.
     pub class: String,
     pub expectation: Expectation,
-    /// It includes third-party code, and `$UPSTREAM` does not say where that is.
+    /// It includes third-party code that has not been fetched.
     pub lacks_upstream: bool,
 }
 
@@ -49,9 +50,27 @@ impl Case {
             path: path.to_owned(),
             class: path.parent().and_then(Path::file_name).unwrap_or_default().display().to_string(),
             expectation,
-            lacks_upstream: text.contains("$UPSTREAM") && std::env::var_os("UPSTREAM").is_none(),
+            lacks_upstream: lacks_includes(path),
         }
     }
+}
+
+/// Whether a case names folders to include from, none of which is there.
+fn lacks_includes(path: &Path) -> bool {
+    let includes = Harness::flags(path, &Flags::default()).map(|flags| flags.includes).unwrap_or_default();
+    !includes.is_empty() && !includes.iter().any(|folder| folder.is_dir())
+}
+
+/// Leaves out the cases whose third-party code has not been fetched, and says so.
+pub fn runnable(cases: Vec<Case>) -> Vec<Case> {
+    let (lacking, present): (Vec<Case>, _) = cases.into_iter().partition(|case| case.lacks_upstream);
+    for class in lacking.chunk_by(|first, second| first.class == second.class) {
+        let (count, name) = (class.len(), &class[0].class);
+        report_skipped(&format!(
+            "leaves out {count} cases of {name}, whose code is not fetched (see corpus/README.md)"
+        ));
+    }
+    present
 }
 
 pub fn repository() -> &'static Path {
@@ -69,8 +88,13 @@ pub fn cases_under(path: &Path) -> Vec<Case> {
     }
     let listing = fs::read_dir(path).and_then(|items| items.map(|item| Ok(item?.path())).collect());
     let mut paths: Vec<PathBuf> = listing.unwrap_or_else(|error| panic!("{}: {error}", path.display()));
-    paths
-        .retain(|path| path.is_dir() || path.extension().is_some_and(|extension| extension == "c" || extension == "i"));
+    paths.retain(|path| may_hold_cases(path));
     paths.sort();
     paths.iter().flat_map(|path| cases_under(path)).collect()
+}
+
+/// A hidden folder holds fetched code, and one called `parts` the files that cases link.
+fn may_hold_cases(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    if path.is_dir() { !name.starts_with('.') && name != "parts" } else { name.ends_with(".c") || name.ends_with(".i") }
 }

@@ -6,7 +6,7 @@ mod seeds;
 mod tamper;
 mod tools;
 
-pub use cases::{Case, Expectation, cases_under, corpus, repository};
+pub use cases::{Case, Expectation, cases_under, corpus, repository, runnable};
 pub use programs::{Run, Scratch, program};
 pub use seeds::seeds;
 pub use tamper::{Place, tamper};

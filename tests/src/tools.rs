@@ -15,7 +15,11 @@ pub fn has_tool(name: &str) -> bool {
 
 pub fn report_missing(what: &str) {
     assert!(std::env::var_os("CI").is_none(), "{what} must be installed in CI");
+    report_skipped(&format!("needs {what}, which is not installed"));
+}
+
+pub(crate) fn report_skipped(reason: &str) {
     let test = std::thread::current().name().unwrap_or("a test").to_owned();
     // The test runner would hide what `eprintln!` prints.
-    let _ = writeln!(std::io::stderr(), "skipped: {test} needs {what}, which is not installed");
+    let _ = writeln!(std::io::stderr(), "skipped: {test} {reason}");
 }

@@ -1,11 +1,10 @@
 //! Runs both programs on every case of the corpus. corpus/README.md says how to update the list of misses.
 
-use goatherd_tests::{Case, Expectation, Run, Scratch, corpus, repository};
+use goatherd_tests::{Case, Expectation, Run, Scratch, corpus, repository, runnable};
 use rayon::prelude::*;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
 use std::path::PathBuf;
-
 use std::{env, fs};
 
 /// The limits are on work, which is the same on every machine. A million units take about a tenth of a second.
@@ -119,9 +118,9 @@ fn measure(case: &Case, listed: Standing, is_full: bool) -> Standing {
 fn selected_cases() -> Vec<Case> {
     let part = env::var("GOATHERD_CASES").unwrap_or_default();
     let mut cases = corpus();
-    cases.retain(|case| !case.lacks_upstream && case.name().contains(&part));
+    cases.retain(|case| case.name().contains(&part));
     assert!(!cases.is_empty(), "no case has `{part}` in its name");
-    cases
+    runnable(cases)
 }
 
 #[test]
