@@ -2,7 +2,7 @@
 
 use goatherd::interpreter::{Demand, End, Input, Interpreter, Object};
 use goatherd::witness::{Counterexample, Hunt, Vacuity, sample_inputs};
-use goatherd_format::Dialect;
+use goatherd_format::{BlockId, Dialect};
 use goatherd_frontend::{BlockRole, Ending, Lowered, Options, Source, lower};
 use goatherd_tests::{Case, Expectation, corpus, seeds};
 use rayon::prelude::*;
@@ -114,7 +114,10 @@ fn safe_cases_have_no_counterexample_and_are_not_vacuous() {
         let mut hunt = Hunt::new(&plain);
         let vacuity = hunt.vacuity(far());
         let found = hunt.quick();
-        let is_ordinary = vacuity.completes.is_some() && vacuity.unreached.is_empty();
+        // A library has assertions that are meant never to run.
+        let is_own =
+            |block: &BlockId| *plain.map.blocks[block.0 as usize].position.file == *case.path.to_string_lossy();
+        let is_ordinary = vacuity.completes.is_some() && !vacuity.unreached.iter().any(is_own);
         (found.is_some() || !is_ordinary)
             .then(|| format!("{}: {:?} {vacuity:?}", case.name(), found.map(|found| found.example)))
     };

@@ -3,7 +3,8 @@
 
 use goatherd::interpreter::{Input, LeafKind, Shapes};
 use goatherd::witness::{NativeHarness, sample_inputs};
-use goatherd_frontend::{Lowered, Options};
+use goatherd_checker::cli::Harness;
+use goatherd_frontend::{Havoc, Lowered, Options};
 use std::process::Command;
 
 const DECLARATIONS: &str = "void goatherd_fail(const char *, int), goatherd_ignore(void), goatherd_free(void *);
@@ -30,6 +31,13 @@ impl Oracle {
         std::fs::write(oracle.folder.path().join("oracle.c"), include_str!("oracle.c")).unwrap();
         assert!(oracle.gcc("-O1 -c oracle.c"));
         oracle
+    }
+
+    /// It builds one file with the default checks, and has no outside world.
+    pub fn can_run(harness: &Harness, lowered: &Lowered) -> bool {
+        let is_plain = harness.flags.linked.is_empty() && harness.options.replacements.is_empty();
+        let meets_world = lowered.map.variables.iter().any(|variable| variable.havoc == Some(Havoc::Environment));
+        is_plain && !harness.options.strict && !meets_world
     }
 
     fn gcc(&self, arguments: &str) -> bool {
