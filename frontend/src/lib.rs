@@ -32,8 +32,8 @@ pub use floats::{Float, FloatOperation};
 pub use goatherd_format::Options;
 pub use library::MODELS;
 pub use map::{
-    BlockInfo, BlockRole, Call, Caveat, Ending, Failure, Form, Havoc, InputArray, Layout, Member, Obstacle, Parameter,
-    SourceMap, Storage, Variable, VariableRole,
+    BitField, BlockInfo, BlockRole, Call, Caveat, Ending, Failure, Form, Havoc, InputArray, Layout, Member, Obstacle,
+    Parameter, SourceMap, Storage, Variable, VariableRole,
 };
 pub use refusal::{Cause, Construct, Position, Refusal};
 pub use source::{Macro, Preprocessor, Source};

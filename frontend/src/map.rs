@@ -58,6 +58,10 @@ pub struct Call {
     pub caller: Option<usize>,
     /// A model makes the call, so no user wrote it.
     pub is_inside_model: bool,
+    /// The words of the arguments, in the caller's terms: one for an integer, and two for a pointer.
+    pub arguments: Vec<TermId>,
+    /// The words of the result: the variables that each `return` assigns.
+    pub result: Vec<TermId>,
 }
 
 #[derive(Clone, Debug)]
@@ -209,6 +213,16 @@ pub struct Layout {
     /// The members of its form are not C's, but cells that hold them: it is a union or a 16-byte scalar, or has
     /// bit-fields or misaligned members.
     pub is_irregular: bool,
+    /// The bit-fields that have a name.
+    pub bit_fields: Vec<BitField>,
+}
+
+#[derive(Clone, Debug)]
+pub struct BitField {
+    pub name: String,
+    /// Counted from the lowest bit of the record's first byte.
+    pub bits: std::ops::Range<i128>,
+    pub is_signed: bool,
 }
 
 #[derive(Clone, Debug)]

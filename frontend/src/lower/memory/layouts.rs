@@ -2,7 +2,7 @@
 
 use super::storage::{self, Slot};
 use crate::lower::rules::Rules;
-use crate::map::{Form, Layout, Member, VariableRole};
+use crate::map::{BitField, Form, Layout, Member, VariableRole};
 use crate::memory::{POINTER_OBJECT, POINTER_OFFSET, map_of};
 use crate::refusal::{Result, invalid};
 use crate::target::{BOOL, BYTE, Integer, SIZE};
@@ -86,6 +86,15 @@ fn erased(ty: &Type) -> Type {
     Type { is_const: ty.is_const, is_volatile: ty.is_volatile, ..kind.into() }
 }
 
+fn bit_fields(records: &Records, ty: &Type) -> Vec<BitField> {
+    let Ok(body) = records.body(ty) else { return Vec::new() };
+    let described = body.fields.iter().filter_map(|field| {
+        let (bits, integer) = field.bits.zip(field.ty.integer())?;
+        Some(BitField { name: field.name.clone(), bits: bits.start..bits.end(), is_signed: integer.signed })
+    });
+    described.collect()
+}
+
 impl Layouts {
     pub fn new(rules: Rules) -> Layouts {
         Layouts {
@@ -128,6 +137,7 @@ impl Layouts {
             float: if let Kind::Float(float) = ty.kind { Some(float) } else { None },
             is_callback: ty.target().is_some_and(Type::is_function),
             is_irregular: matches!(form, Form::Struct(_)) && !is_regular_struct,
+            bit_fields: bit_fields(records, &ty),
             form,
         };
         let number = self.add(layout, ty.clone());

@@ -80,7 +80,14 @@ fn enter(
     let (live, events, exit) = (code.variables.live.len(), code.events.len(), code.new_block());
     let shown = name.strip_prefix("__format1_").unwrap_or(name);
     let (position, caller) = (code.here.clone(), has_caller.then_some(code.call));
-    code.report.calls.push(Call { function: shown.into(), position, caller, is_inside_model });
+    code.report.calls.push(Call {
+        function: shown.into(),
+        position,
+        caller,
+        is_inside_model,
+        arguments: arguments.iter().flat_map(|argument| argument.words.clone()).collect(),
+        result: result.words.clone(),
+    });
     let call = code.report.calls.len() - 1;
     let frame =
         Frame { function: Some(id), result: result.clone(), exit: Some(exit), rest, is_tail, ..Frame::default() };
