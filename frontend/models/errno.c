@@ -1,6 +1,6 @@
 // <errno.h>. A model changes errno wherever its manual page says that the function may.
 
-enum { EDOM = 33, EINVAL = 22, ENOMEM = 12, EOVERFLOW = 75, ERANGE = 34, LAST_ERROR = 133 };
+enum { EAGAIN = 11, EDOM = 33, EINVAL = 22, ENOMEM = 12, EOVERFLOW = 75, ERANGE = 34, LAST_ERROR = 133 };
 
 static int __errno;
 int *__errno_location(void) __attribute__((needs(__may_set_range_error)));

@@ -116,14 +116,17 @@ int getchar(void) { return __unless_failed(__between(__any(), -1, 255)); }
 int fgetc(void *stream) { return __check_stream(stream), getchar(); }
 int getc(void *stream) { return fgetc(stream); }
 
-// A line may hold NULs. After an error, the bytes that were read stay, with no terminator.
+// A line may hold NULs. After an error other than EAGAIN, the bytes that were read stay, with no terminator.
 char *fgets(char *to, int room, void *stream) {
     __check_stream(stream);
     if (room <= 0) return 0;
     __check_writable(to, room);
     int n = 0;
     while (n < room - 1) {
-        if (__unless_failed(0) < 0) return 0;
+        if (__unless_failed(0) < 0) {
+            if (n > 0 && __errno == EAGAIN) break;
+            return 0;
+        }
         int c = __between(__any(), -1, 255);
         if (c == -1 && n == 0) return 0;
         if (c == -1) break;

@@ -27,9 +27,9 @@ static void *__aligned_block(size_t alignment, size_t size) {
     if (alignment > 16) __VERIFIER_assume((size_t)block % alignment == 0);
     return block;
 }
-// glibc takes any alignment, but other libraries and later versions do not.
+// glibc takes any alignment and size, but its manual, other libraries and later versions do not.
 void *aligned_alloc(size_t alignment, size_t size) {
-    __require(__is_power_of_two(alignment));
+    __require(__is_power_of_two(alignment) && size % alignment == 0);
     return __aligned_block(alignment, size);
 }
 int posix_memalign(void **result, size_t alignment, size_t size) {
@@ -110,12 +110,15 @@ void qsort(void *base, size_t count, size_t size, int (*compare)(const void *, c
     if (count < 2) return;
     __check_writable(base, __product(count, size));
     void *spare = __new_object(size);
+    int has_compared = 0;
     do {
         size_t i = __any(), j = __any();
         __VERIFIER_assume(i < count && j < count && i != j);
         void *first = (char *)base + i * size, *second = (char *)base + j * size;
-        compare(first, second);
-        if (__open()) {
+        if (!has_compared || !__open()) {
+            compare(first, second);
+            has_compared = 1;
+        } else {
             memmove(spare, first, size);
             memmove(first, second, size);
             memmove(second, spare, size);
@@ -124,6 +127,7 @@ void qsort(void *base, size_t count, size_t size, int (*compare)(const void *, c
 }
 
 void *bsearch(const void *key, const void *base, size_t count, size_t size, int (*compare)(const void *, const void *)) {
+    __check_readable(base, __product(count, size));
     for (size_t low = 0, high = count; low < high;) {
         size_t middle = low + (high - low) / 2;
         const void *item = (const char *)base + middle * size;

@@ -98,8 +98,11 @@ char *strncpy(char *to, const char *from, size_t limit) {
 // The source may not overlap any of the text that results.
 char *strcat(char *to, const char *from) __attribute__((needs(__format1_strcat)));
 char *strcat(char *to, const char *from) {
-    char *start = to + strlen(to), *end = stpcpy(start, from);
-    __check_apart(to, start - to, from, end - start);
+    size_t length = strlen(to), n = 0;
+    char *end = to + length;
+    for (; from[n]; n++) end[n] = from[n];
+    end[n] = 0;
+    __check_apart(to, length + n + 1, from, n + 1);
     return to;
 }
 char *strncat(char *to, const char *from, size_t limit) __attribute__((needs(__format1_strncat)));
@@ -128,6 +131,7 @@ char *strndup(const char *s, size_t limit) {
 
 void *mempcpy(void *to, const void *from, size_t n) { return (char *)memcpy(to, from, n) + n; }
 void *memrchr(const unsigned char *s, int c, size_t n) {
+    __check_readable(s, n);
     for (; n > 0; n--)
         if (s[n - 1] == (unsigned char)c) return (void *)(s + n - 1);
     return 0;
@@ -173,18 +177,17 @@ char *strtok(char *s, const char *set) {
     return strtok_r(s, set, &rest);
 }
 
-// Some text that may not be changed, and that lasts at least until the next call.
+// Some text that may not be changed. glibc has one for each number that it knows, and frees any other at the next call.
 char *strerror(int number) {
+    static char *known[LAST_ERROR + 1], *unknown;
+    int is_known = number >= 0 && number <= LAST_ERROR && number != 41 && number != 58;
+    if (is_known && known[number]) return known[number];
     size_t length = __between(__any(), 1, 49);
     char *text = __new_object(length + 1);
     __fill_text(text, length, 0);
     text[length] = 0;
-    // glibc frees the text of a number that it does not know.
-    static const char *unknown;
-    int is_unknown = number < 0 || number > 133 || number == 41 || number == 58;
-    __seal(text, is_unknown ? unknown : 0);
-    if (is_unknown) unknown = text;
-    return text;
+    __seal(text, is_known ? 0 : unknown);
+    return is_known ? (known[number] = text) : (unknown = text);
 }
 
 char *index(const char *s, int c) { return strchr(s, c); }

@@ -14,9 +14,9 @@ fn read(text: &str, options: &Options, dialect: Dialect) -> Result<(Source, Prog
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     // The length picks the options, so that any C file is a seed.
-    let [overflow, malloc_never_fails, elastic] = [1, 2, 4].map(|bit| text.len() & bit != 0);
+    let [overflow, malloc_never_fails, elastic, strict] = [1, 2, 4, 8].map(|bit| text.len() & bit != 0);
     let entry = if text.contains("int main(") { "main" } else { "test" }.to_owned();
-    let options = Options { entry, overflow, malloc_never_fails };
+    let options = Options { entry, overflow, malloc_never_fails, strict: strict && overflow, ..Options::default() };
     let dialect = if elastic { Dialect::Elastic } else { Dialect::Plain };
     let Ok((source, program)) = read(text, &options, dialect) else { return };
 

@@ -2,7 +2,7 @@
 
 use goatherd_format::{
     BlockId, Certificate, Clause, ClauseId, Dialect, FileError, Hash, Herd, HerdId, Node, Operator, Options, Proof,
-    Rule, Symbol, TermId, Trace, TraceId,
+    Replacement, Rule, Symbol, TermId, Trace, TraceId, Version,
 };
 
 /// One of everything. It proves nothing.
@@ -31,12 +31,17 @@ fn specimen() -> Certificate {
     ];
     let traces = [Some(a), None].map(|size| Trace { block: BlockId(9), values: vec![(Symbol(2), a)], size }).to_vec();
     Certificate {
-        version: goatherd_format::Version::LATEST,
-        linked: Vec::new(),
+        version: Version::LATEST,
         program_hash: Hash([7; 32]),
-        options: Options { overflow: true, ..Options::default() },
+        options: Options {
+            overflow: true,
+            strict: true,
+            replacements: vec![Replacement { function: "f".into(), stand_in: "g".into() }],
+            ..Options::default()
+        },
         dialect: Dialect::Elastic,
         source: "é".to_owned(),
+        linked: vec!["x".to_owned()],
         terms: vec![
             Node::Argument(255),
             Node::Apply(Symbol(2), vec![a]),
@@ -52,7 +57,7 @@ fn specimen() -> Certificate {
 }
 
 fn envelope(payload: &[u8]) -> Vec<u8> {
-    [b"GOATHERD\x01\0\0\0", &Hash::of(payload).0[..], payload].concat()
+    [b"GOATHERD\x02\0\0\0", &Hash::of(payload).0[..], payload].concat()
 }
 
 const HEADER: usize = 44;
@@ -60,7 +65,7 @@ const HEADER: usize = 44;
 /// Written from `docs/format.md`, so that the encoder can be swapped out.
 #[test]
 fn the_bytes_are_as_specified() {
-    let claim: &[&[u8]] = &[&[7; 32], b"\x04test", &[1, 0], &[1], b"\x02\xc3\xa9"];
+    let claim: &[&[u8]] = &[&[7; 32], b"\x04test", &[1, 0, 1], b"\x01\x01f\x01g", &[1], b"\x02\xc3\xa9", b"\x01\x01x"];
     let proof: &[&[u8]] = &[
         &[8, 0, 255, 1, 2, 1, 4],
         &[2, 1, 1, 4, 254, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0],
@@ -74,6 +79,14 @@ fn the_bytes_are_as_specified() {
     assert_eq!(specimen().encode(), envelope(&payload));
     assert_eq!(Certificate::decode(&envelope(&payload)), Ok(specimen()));
     assert_eq!((specimen().hash(), specimen().proof_bytes()), (Hash::of(&payload), proof.concat().len()));
+
+    let claim: &[&[u8]] = &[&[7; 32], b"\x04test", &[1, 0], &[1], b"\x02\xc3\xa9"];
+    let payload = [claim.concat(), proof.concat()].concat();
+    let file = [b"GOATHERD\x01\0\0\0", &Hash::of(&payload).0[..], &payload].concat();
+    let options = Options { overflow: true, ..Options::default() };
+    let in_format_1 = Certificate { version: Version::One, options, linked: Vec::new(), ..specimen() };
+    assert_eq!(in_format_1.encode(), file);
+    assert_eq!(Certificate::decode(&file), Ok(in_format_1));
 }
 
 #[test]
@@ -100,8 +113,8 @@ fn every_flipped_bit_and_every_truncation_is_noticed() {
 
 #[test]
 fn a_newer_format_says_to_upgrade() {
-    let error = Certificate::decode(b"GOATHERD\x02\0\0\0").unwrap_err();
-    assert_eq!(error.to_string(), "the file is in format 2, and this is format 1: upgrade Goatherd");
+    let error = Certificate::decode(b"GOATHERD\x03\0\0\0").unwrap_err();
+    assert_eq!(error.to_string(), "the file is in format 3, and this is format 2: upgrade Goatherd");
 }
 
 #[test]

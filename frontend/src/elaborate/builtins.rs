@@ -98,8 +98,8 @@ fn alignment_of(context: &mut Context, syntax: &Node<Expression>) -> Result<Expr
 fn atomic(context: &mut Context, name: &str, syntax: &[Node<Expression>]) -> Result<Expr> {
     let arguments = syntax.iter().map(|argument| expression(context, argument)).collect::<Result<Vec<_>>>()?;
     let target = arguments.first().and_then(|first| first.ty.decayed().target().map(Type::unqualified));
-    let Some(target) = target.filter(|target| target.is_integral() || target.is_pointer()) else {
-        return unsupported("an atomic operation on what is neither an integer nor a pointer");
+    let Some(target) = target.filter(|target| target.integer().is_some() || target.is_pointer()) else {
+        return unsupported("an atomic operation on what is neither an integer of up to 64 bits nor a pointer");
     };
     let id = functions::instantiate(context, name, target)?;
     let ty = context.definitions.function(id).ty.clone();

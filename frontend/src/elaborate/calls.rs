@@ -30,7 +30,7 @@ pub fn call(context: &mut Context, syntax: &CallExpression) -> Result<Expr> {
         _ => {
             let pointer = expression(context, &syntax.callee)?;
             let ty = pointer.ty.decayed().target().cloned().unwrap_or_default();
-            (Callee::Pointer(pointer), ty)
+            (Callee::Pointer(Box::new(pointer)), ty)
         }
     };
     let arguments = syntax.arguments.iter().map(|argument| expression(context, argument)).collect::<Result<_>>()?;

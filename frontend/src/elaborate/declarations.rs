@@ -151,7 +151,7 @@ fn automatic(context: &mut Context, local: Local, syntax: Option<&Node<Initializ
         Ok((initialiser, ty)) => {
             let local = Local { ty, ..local };
             context.scopes.bind(&local.name, Entity::Local(local.clone()));
-            Ok(vec![Declared::Automatic(local, Some(initialiser))])
+            Ok(vec![Declared::Automatic(local, Some(Box::new(initialiser)))])
         }
         Err(refusal) if statements::can_defer(context, &refusal, syntax.span) && !local.ty.is_open_array() => {
             Ok(vec![Declared::Obstacle(refusal.or_at(&context.here)), Declared::Automatic(local, None)])
@@ -180,7 +180,7 @@ fn with_auto_type(
     let local = declared(context, base, &declarator.node)?;
     context.scopes.bind(&local.name, Entity::Local(local.clone()));
     let (initialiser, _) = initialiser(context, &local.ty, Given::only(value))?;
-    Ok(vec![Declared::Automatic(local, Some(initialiser))])
+    Ok(vec![Declared::Automatic(local, Some(Box::new(initialiser)))])
 }
 
 fn label(declarator: &Declarator) -> Option<String> {

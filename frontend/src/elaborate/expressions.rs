@@ -84,6 +84,9 @@ pub fn for_its_type(context: &mut Context, syntax: &Node<Expression>) -> Result<
         expr.ty.integer().is_some_and(|integer| integer != BOOL && i128::from(integer.bits) != 8 * integer.bytes());
     if has_odd_width || is_bit_field_value(context.records(), &expr) {
         return unsupported("the size or the type of a bit-field");
+    } else if matches!(&expr.kind, ExprKind::Increment { target, .. } if target.ty.is_volatile) {
+        // Against the standard, gcc keeps the qualifier.
+        return unsupported("the type of `++` or `--` on a volatile");
     }
     Ok(expr)
 }

@@ -251,7 +251,8 @@ impl Plan {
                 self.open_length = self.open_length.max(cursor.index + 1);
             }
             Kind::Record(id) if context.records().is_union(ty) => {
-                if self.members.insert((*offset, id), cursor.index).is_some_and(|earlier| earlier != cursor.index) {
+                let earlier = self.members.insert((*offset, id), cursor.index);
+                if earlier.is_some_and(|earlier| earlier != cursor.index) {
                     self.clear(*bits)?;
                 }
             }

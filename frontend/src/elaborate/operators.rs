@@ -62,7 +62,7 @@ fn member_array_length(records: &Records, array: &Expr) -> Option<i128> {
     let Kind::Array(_, Length::Fixed(length)) = array.ty.kind else { return None };
     let is_bounded = match &array.kind {
         ExprKind::Member(..) => !is_last(records, array),
-        _ => indexed_array(array).is_some_and(|outer| is_in_member(outer)),
+        _ => indexed_array(array).is_some_and(is_in_member),
     };
     is_bounded.then_some(length)
 }

@@ -184,6 +184,9 @@ pub fn qualify<'t>(mut ty: Type, qualifiers: impl IntoIterator<Item = &'t TypeQu
             TypeQualifier::Atomic if !ty.is_scalar() || ty.alignment.is_some() => {
                 return unsupported("an `_Atomic` struct or union");
             }
+            TypeQualifier::Atomic if matches!(ty.kind, Kind::Wide { .. }) => {
+                return unsupported("an `_Atomic __int128`");
+            }
             TypeQualifier::Atomic => Type { is_atomic: true, ..ty },
             _ => ty,
         };

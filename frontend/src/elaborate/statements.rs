@@ -4,11 +4,11 @@ use super::context::{Context, Enclosing};
 use super::conversions::{promoted, require_convertible};
 use super::expressions::{expression, integer, scalar};
 use super::{constants, declarations};
-use crate::refusal::{Refusal, Result, invalid, unsupported};
+use crate::refusal::{Construct, Refusal, Result, invalid, unsupported};
 use crate::target::INT;
 use crate::typed::{Expr, ExprKind, Label, Loop, Stmt, StmtKind, Type};
 use lang_c::ast::{
-    self, AsmStatement, BlockItem, Expression, ForInitializer, ForStatement, Statement, SwitchStatement,
+    self, AsmStatement, BlockItem, Expression, ForInitializer, ForStatement, GnuAsmOperand, Statement, SwitchStatement,
 };
 use lang_c::span::{Node, Span};
 
@@ -189,18 +189,34 @@ fn returned(context: &mut Context, syntax: &Node<Expression>) -> Result<Expr> {
     require_convertible(context, &value.ty, &result).map(|()| value)
 }
 
-/// Assembly with no instructions and no outputs only evaluates its inputs.
+/// Assembly with no instructions only evaluates its operands.
 fn empty_assembly(context: &mut Context, syntax: &AsmStatement) -> Result<StmtKind> {
     let AsmStatement::GnuExtended(extended) = syntax else { return Ok(StmtKind::Empty) };
-    let mut inputs = Vec::new();
-    for input in &extended.inputs {
-        let read = |context: &mut Context, syntax: &Node<Expression>| match context
-            .watching(|it| expression(it, syntax))?
-        {
-            (_, true) if extended.inputs.len() > 1 => unsupported("a side effect in one of several inputs of assembly"),
-            (input, _) => Ok(input),
+    let is_lone_input = extended.outputs.is_empty() && extended.inputs.len() == 1;
+    let mut operands = Vec::new();
+    for (index, operand) in extended.inputs.iter().chain(&extended.outputs).enumerate() {
+        let read = |context: &mut Context, syntax: &Node<Expression>| {
+            let (value, has_effects) = context.watching(|context| expression(context, syntax))?;
+            if has_effects && !is_lone_input {
+                unsupported("a side effect in this operand of assembly")
+            } else if index < extended.inputs.len() {
+                Ok(value)
+            } else {
+                unchanged_output(context, &operand.node, value)
+            }
         };
-        inputs.push(full(context, &input.node.variable_name, Type::void(), read)?);
+        operands.push(full(context, &operand.node.variable_name, Type::void(), read)?);
     }
-    Ok(StmtKind::Expression(context.node(Type::void(), ExprKind::Sequence(inputs))))
+    Ok(StmtKind::Expression(context.node(Type::void(), ExprKind::Sequence(operands))))
+}
+
+/// An output with `+` is also an input, so it is stored back as it was. Any other gets what its register happens to hold.
+fn unchanged_output(context: &mut Context, syntax: &GnuAsmOperand, value: Expr) -> Result<Expr> {
+    let keeps_value = syntax.constraints.node.first().is_some_and(|text| text.starts_with("\"+"));
+    if !keeps_value || !(value.ty.integer().is_some() || value.ty.is_pointer()) {
+        return Err(Refusal::unsupported(Construct::Assembly, "inline assembly with this output"));
+    }
+    context.side_effects += 1;
+    let target = Box::new(expression(context, &syntax.variable_name)?);
+    Ok(context.node(value.ty.unqualified(), ExprKind::Assign { target, operation: None, value: Box::new(value) }))
 }

@@ -170,15 +170,14 @@ impl<'a> Edits<'_, 'a> {
         }
     }
 
-    /// Only assembly with no instructions and no outputs is left to the parser.
+    /// Only assembly with no instructions is left to the parser.
     fn simplify_assembly(&mut self, index: usize) {
         let qualifiers = self.tokens[index + 1..].iter().take_while(|token| is_word(token.text)).count();
         let (open, end) = (index + 1 + qualifiers, skip(self.tokens, index + 1 + qualifiers));
         let template = self.tokens.iter().skip(open + 1).take_while(|token| token.text == "\"\"").count();
-        let rest = open + 1 + template;
-        let has_outputs = self.at(rest) != ")" && (self.at(rest) != ":" || !matches!(self.at(rest + 1), ":" | ")"));
+        let is_empty = template > 0 && matches!(self.at(open + 1 + template), ")" | ":");
         let jumps = (index..open).any(|word| self.at(word) == "goto");
-        let does_nothing = template > 0 && !has_outputs && !jumps;
+        let does_nothing = is_empty && !jumps;
         self.replace(index, &[if does_nothing { "__asm__" } else { markers::ASSEMBLY }]);
         for dropped in index + 1..if does_nothing { open } else { end } {
             self.replace(dropped, &[]);

@@ -1,11 +1,15 @@
 //! Tests of the whole front end, from text to what the program does.
 
+mod compiler;
+mod extensions;
 mod files;
+mod options;
 mod refusals;
 mod semantics;
 mod traps;
 
-use crate::{BlockRole, Ending, Failure, Havoc, Lowered, Options, Refusal, Source, lower};
+use crate::memory::SPAN;
+use crate::{BlockRole, Ending, Failure, Havoc, Lowered, Options, Refusal, Source, VariableRole, lower};
 use goatherd_format::{BlockId, Dialect, Exit, Statement, Substitution, Symbol, TermId};
 use std::collections::BTreeSet;
 
@@ -19,7 +23,13 @@ fn lower_text(text: &str, dialect: Dialect) -> Result<Lowered, Refusal> {
 fn outcomes(lowered: &Lowered) -> BTreeSet<String> {
     let (program, mut terms) = (&lowered.program, lowered.program.terms.clone());
     let seven = terms.constant(7);
-    let initial: Substitution = (0..program.arities.len() as u32).map(|symbol| (Symbol(symbol), seven)).collect();
+    let mut initial: Substitution = (0..program.arities.len() as u32).map(|symbol| (Symbol(symbol), seven)).collect();
+    if let Some(map) = lowered.map.variables.iter().position(|variable| variable.role == VariableRole::Addresses) {
+        // The objects of a small program lie far apart.
+        let object = terms.argument(0);
+        let (site, index) = (terms.divide(object, SPAN), terms.modulo(object, SPAN));
+        initial.insert(Symbol(map as u32), terms.sum(1 << 32, &[(site, 1 << 24), (index, 1 << 16)]));
+    }
     let (mut pending, mut found) = (vec![(BlockId::ENTRY, initial)], BTreeSet::new());
     while let Some((id, mut state)) = pending.pop() {
         let (block, mut forks) = (&program.blocks[id.0 as usize], None);

@@ -1,55 +1,82 @@
 //! What is refused, where, and why.
 
 use super::{ends, lower_text};
+use crate::{BlockRole, Failure, Refusal};
 use goatherd_format::Dialect;
+
+/// The reason why there is no program, or else all that the program cannot follow.
+fn refusals(text: &str) -> Vec<Refusal> {
+    let unsupported = |role| if let BlockRole::Fail(Failure::Unsupported(it)) = role { Some(it) } else { None };
+    match lower_text(text, Dialect::Plain) {
+        Ok(lowered) => lowered.map.blocks.into_iter().filter_map(|block| unsupported(block.role)).collect(),
+        Err(refusal) => vec![refusal],
+    }
+}
 
 #[track_caller]
 pub fn refused(reason: &str, text: &str) -> Option<u32> {
-    let Err(refusal) = lower_text(text, Dialect::Plain) else { panic!("not refused: {text:.200}") };
-    assert!(refusal.message.contains(reason), "{refusal}");
-    refusal.position.map(|position| position.line)
+    let all = refusals(text);
+    let Some(refusal) = all.iter().find(|it| it.message.contains(reason)) else { panic!("{all:?}: {text:.300}") };
+    refusal.position.as_ref().map(|position| position.line)
 }
 
-/// The construct, what comes before the entry, and a statement that uses it.
-const CONSTRUCTS: [(&str, &str, &str); 21] = [
-    ("floating point", "double d;", "d + 1;"),
-    ("a union", "union u { int i; } u;", "u.i = 1;"),
-    ("a bit-field", "struct b { int i : 2; } b;", "b.i = 1;"),
-    ("inline assembly", "void f(void) { __asm__(\"nop\"); }", "f();"),
-    ("`__int128`", "__int128 wide;", "wide = 1;"),
-    ("`_Atomic`", "_Atomic int shared;", "shared = 1;"),
-    ("`_Generic`", "int f(void) { return _Generic(1, int: 1); }", "f();"),
-    ("`va_list`", "void f(int n, ...) { __builtin_va_list rest; }", "f(1);"),
-    ("`aligned`", "struct a { int i __attribute__((aligned(16))); };", "sizeof(struct a);"),
-    ("`aligned`", "struct a { int i; } __attribute__((aligned(16)));", "sizeof(struct a);"),
-    ("`packed`", "enum __attribute__((packed)) e { E };", "sizeof(enum e);"),
-    ("`mode`", "typedef int byte __attribute__((mode(QI)));", "byte b;"),
-    ("`cleanup`", "void g(int *); void f(void) { int x __attribute__((cleanup(g))); }", "f();"),
-    ("`weak`", "__attribute__((weak)) int f(void) { return 1; }", "f();"),
-    ("an old-style", "int f(a, b) char b; { return a; }", "f(1, 2);"),
-    ("`packed`", "struct __attribute__((packed)) p { int i; };", "sizeof(struct p);"),
-    ("a pointer and an integer", "long f(int *p) { return (long)p; }", "int x; f(&x);"),
-    ("no definition", "void g(void); void f(void) { g(); }", "f();"),
-    ("a wide string", "void f(void) { L\"a\"; }", "f();"),
-    ("more than 32 bits", "enum { BIG = 1L << 40 };", "BIG;"),
-    ("a jump back", "void f(void) { back:; int a[1]; goto back; }", "f();"),
+/// The construct, a declaration, and a statement that uses it.
+const CONSTRUCTS: [(&str, &str, &str); 14] = [
+    ("inline assembly", "", "__asm__(\"nop\");"),
+    ("this output", "int out;", "__asm__(\"\" : \"=r\"(out));"),
+    ("`_Complex`", "double _Complex z;", "z + 1;"),
+    ("floating type", "_Float128 quad;", "quad = 1;"),
+    ("`_Atomic` struct", "_Atomic struct { int i; } shared;", "&shared;"),
+    ("`_Atomic __int128`", "_Atomic __int128 counter;", "counter++;"),
+    ("atomic operation", "__int128 wide;", "__sync_fetch_and_add(&wide, 1);"),
+    ("`mode`", "typedef int byte __attribute__((mode(QI)));", "sizeof(byte);"),
+    ("`weak`", "__attribute__((weak)) int weak(void);", "weak();"),
+    ("no definition", "void absent(void);", "absent();"),
+    ("other types", "int narrow(); int narrow(n) long n; { return n; } int any;", "narrow(any);"),
+    ("a cast to a union", "union u { int i; };", "(union u)1;"),
+    ("the format \"%n\"", "", "printf(\"%n\", 0);"),
+    ("the format \"%llf\"", "", "printf(\"%llf\", 1.0);"),
 ];
 
 #[test]
-fn constructs_are_refused_by_name_and_line() {
+fn each_construct_is_an_obstacle_at_its_use() {
     for (reason, before, statement) in CONSTRUCTS {
-        let line = refused(reason, &format!("\n{before} void test(void) {{ {statement} }}"));
-        assert_eq!(line, Some(2), "{reason}");
+        let text = format!("\n{before}\nvoid test(void) {{\n{statement} }}");
+        assert_eq!(refused(reason, &text), Some(4), "{reason}");
+        ends("Unsupported", &text);
     }
 }
 
 #[test]
-fn constructs_that_are_not_reached_are_no_obstacle() {
-    for (_, before, _) in CONSTRUCTS {
-        ends("Returned", &format!("{before} void test(void) {{}}"));
+fn all_obstacles_are_listed_at_once() {
+    let declarations = String::from_iter(CONSTRUCTS.map(|(_, before, _)| before));
+    let statements = CONSTRUCTS.map(|(.., statement)| statement).join("\n");
+    let lowered = lower_text(&format!("{declarations} void test(void) {{ {statements} }}"), Dialect::Plain).unwrap();
+    assert_eq!(lowered.map.obstacles.len(), CONSTRUCTS.len(), "{:#?}", lowered.map.obstacles);
+    for ((obstacle, (reason, ..)), line) in lowered.map.obstacles.iter().zip(CONSTRUCTS).zip(1..) {
+        assert!(obstacle.refusal.message.contains(reason) && obstacle.position.line == line, "{obstacle:?}");
+    }
+}
+
+#[test]
+fn a_function_that_is_not_understood_is_an_obstacle() {
+    let functions = [
+        ("`cleanup`", "void g(int *); void f(void) { int x __attribute__((cleanup(g))); }"),
+        ("syntax", "void f(void) { void *to = &&out; goto *to; out:; }"),
+        ("syntax", "void f(void) { int inner(void) { return 1; } }"),
+    ];
+    for (reason, function) in functions {
+        refused(reason, &format!("{function} void test(void) {{ f(); }}"));
+        ends("Returned", &format!("{function} void test(void) {{ int never = 0; if (never) f(); }}"));
+    }
+}
+
+#[test]
+fn constructs_that_no_run_gets_to_do_not_matter() {
+    for (_, before, statement) in CONSTRUCTS {
+        ends("Returned", &format!("{before} void test(void) {{ int never = 0; if (never) {statement} }}"));
     }
     ends("Returned", "int broken(void) { return 1 +* ; } void test(void) {}");
-    ends("Returned", "struct s { double d; int i; } a, b; void test(void) { a.i = 1; b = a; A(b.i == 1); }");
 }
 
 #[test]
@@ -58,11 +85,11 @@ fn what_acts_without_being_named_is_refused() {
         "`constructor`",
         "int g; __attribute__((constructor)) static void early(void) { g = 1; } void test(void) {}",
     );
-    refused("inline assembly", "__asm__(\".text\"); void test(void) {}");
+    refused("assembly outside", "__asm__(\".text\"); void test(void) {}");
     refused("`#pragma weak a = b`", "\n#pragma weak a = b\nvoid test(void) {}");
-    refused("`#pragma pack(1)`", "\n#pragma pack(1)\nvoid test(void) {}");
+    refused("`#pragma pack(3)`", "\n#pragma pack(3)\nvoid test(void) {}");
     refused("preprocessed", "\n#if 0\nvoid test(void) {}");
-    refused("an assembler name", "size_t mine(const char *s) __asm__(\"strlen\"); void test(void) { strlen(\"\"); }");
+    refused("assertion is false", "_Static_assert(sizeof(long) == 4, \"\"); void test(void) {}");
 }
 
 #[test]
@@ -81,9 +108,9 @@ fn invalid_c_is_refused() {
     refused("label `out` is not defined", "void test(void) { goto out; }");
     refused("defined twice", "int x = 1; int x = 2; void test(void) { x; }");
     refused("defined twice", "void test(int n) { struct s { struct s { int a; } x; } v; }");
-    refused("fixed size", "void f(int n) { struct { int a[n]; } v; } void test(void) { f(1); f(2); }");
+    refused("no fixed size", "void f(int n) { struct { int a[n]; } v; } void test(void) { f(1); f(2); }");
     refused("not constant", "const int n = 2; int a[n] = {1}; void test(void) { a[0]; }");
-    refused("no definition", "void test(long x) { sizeof __builtin_bswap64(x); }");
+    refused("no definition", "void test(long x) { sizeof __builtin_bswap128(x); }");
     refused("outside its object", "void test(void) { int a[1] = {1, 2}; }");
     refused("no function named", "int test;");
     refused("no loop", "void test(void) { break; }");

@@ -173,7 +173,7 @@ fn bytes_of_typed_data_are_exact() {
         "struct { char c; long l; } s = {1, -1}; ((int *)&s)[3] = 0; ((char *)&s)[2] = 9; A(s.l == 4294967295 && s.c == 1 && ((char *)&s)[2] == 9);",
     );
     body_ends("Returned", "char c = -1; int i = -1; A(*(unsigned char *)&c == 255); *(unsigned *)&i -= 1; A(i == -2);");
-    body_ends("Unsupported", "int x, *p = &x; *(char *)&p;");
+    body_ends("Unsupported", "int x, *p = &x; *(char *)&p = 0;");
     body_ends("Unsupported", "long n = 0; *(int **)&n;");
 }
 

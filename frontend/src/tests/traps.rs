@@ -80,7 +80,7 @@ fn unsequenced_stores_must_not_alias() {
 #[test]
 fn side_effects_in_declarations_are_refused() {
     refused("parameter's type", "int g; void f(int a[g++], int b) {} void test(void) { f(0, g); }");
-    refused("write to its object", "int set(int *a) { return a[1] = 1; } void test(void) { int a[2] = {set(a)}; }");
+    refused("write its own object", "int set(int *a) { return a[1] = 1; } void test(void) { int a[2] = {set(a)}; }");
     body_ends("Returned", "struct r { struct r *next; } ring = {&ring}; A(ring.next == &ring);");
 }
 
@@ -124,8 +124,7 @@ fn the_cut_drops_nothing_that_acts_in_disguise() {
     let disguises = [
         ("`constructor`", "[[gnu::constructor]] void early(void) {}"),
         ("`section`", "void (*early)(void) __attribute__((section(\".in\" \"it_array\")));"),
-        ("inline assembly", "__extension__ __asm__(\"nop\");"),
-        ("assembler name", "void mine(void) __asm__(\"\" \"abort\");"),
+        ("assembly outside", "__extension__ __asm__(\"nop\");"),
         ("assembler name", "void mine(void) __asm__(\"ab\" \"ort\");"),
         ("preprocessed", "\n%:pragma pack(1)\nint unused;"),
         ("preprocessed", "\r#pragma pack(1)\rint unused;"),
@@ -134,4 +133,8 @@ fn the_cut_drops_nothing_that_acts_in_disguise() {
     for (reason, text) in disguises {
         refused(reason, &format!("{text} void test(void) {{ abort(); }}"));
     }
+    ends(
+        "Assertion",
+        "void mine(void) __asm__(\"\" \"abort\"); void mine(void) { A(0); } void test(void) { abort(); }",
+    );
 }

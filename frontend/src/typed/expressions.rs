@@ -154,7 +154,7 @@ pub struct Call {
 #[derive(Debug)]
 pub enum Callee {
     Named(FunctionId),
-    Pointer(Expr),
+    Pointer(Box<Expr>),
 }
 
 /// Something that happens when a run passes a type name or a declarator.

@@ -41,7 +41,7 @@ pub enum StmtKind {
 #[derive(Debug)]
 pub enum Declared {
     Steps(Vec<Step>),
-    Automatic(Local, Option<Initialiser>),
+    Automatic(Local, Option<Box<Initialiser>>),
     Static(GlobalId),
     /// Its initialiser is not modelled.
     Obstacle(Refusal),

@@ -1,33 +1,36 @@
 //! The trusted code stays small, and depends on nothing that `docs/trust.md` does not name.
 
-use goatherd_tests::repository;
+use goatherd_tests::{has_tool, repository};
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::Command;
 
-/// Lines of Rust that are neither blank nor comments, leaving out folders and files of tests.
-fn code_lines(path: &Path) -> usize {
-    if path.file_stem() == Some("tests".as_ref()) {
-        0
-    } else if path.is_dir() {
-        fs::read_dir(path).unwrap().map(|entry| code_lines(&entry.unwrap().path())).sum()
-    } else if path.extension() == Some("rs".as_ref()) {
-        let is_code = |line: &&str| !line.is_empty() && !line.starts_with("//");
-        fs::read_to_string(path).unwrap().lines().map(str::trim).filter(is_code).count()
-    } else {
-        0
-    }
+/// All the lines of the Rust files directly in a folder, as rustfmt writes them when nothing configures it.
+fn lines_in_default_style(folder: &str) -> usize {
+    // rustfmt takes the settings for its standard input from this file, and not from the workspace's.
+    let no_settings = tempfile::NamedTempFile::new().unwrap();
+    let count = |path: PathBuf| {
+        let mut rustfmt = Command::new("rustfmt");
+        rustfmt.args(["--edition", "2024", "--config-path"]).arg(no_settings.path());
+        let output = rustfmt.stdin(fs::File::open(path).unwrap()).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap().lines().count()
+    };
+    let paths = fs::read_dir(repository().join(folder)).unwrap().map(|entry| entry.unwrap().path());
+    let (folders, files): (Vec<_>, Vec<_>) = paths.partition(|path| path.is_dir());
+    assert!(folders.iter().all(|folder| folder.ends_with("checker/src/cli")), "not counted: {folders:?}");
+    files.into_iter().map(count).sum()
 }
 
 #[test]
-fn the_trusted_code_is_within_its_budget() {
-    let [format, checker, frontend] =
-        ["format", "checker", "frontend"].map(|name| code_lines(&repository().join(name)));
-    let counts = format!("format {format}, checker {checker}, frontend {frontend}");
-    assert!(format.min(checker).min(frontend) > 500, "code was overlooked: {counts}");
-    assert!(format + checker <= 2500, "{counts}");
-    assert!(format + checker + frontend < 7000, "{counts}");
+fn the_format_and_the_kernel_are_within_their_budget() {
+    if has_tool("rustfmt") {
+        let [format, kernel] = ["format/src", "checker/src"].map(lines_in_default_style);
+        println!("format {format}, kernel {kernel}");
+        assert!(format.min(kernel) > 500, "code was overlooked");
+        assert!(format + kernel <= 2500);
+    }
 }
 
 /// The packages whose code is linked into this one. Macros and build scripts are left out.

@@ -3,17 +3,17 @@
 //! A byte lies in the integer cell of 2, 4 or 8 bytes that covers it, least significant first; every cell is aligned to
 //! its size. Any other byte, padding included, lies in the map of single bytes. An access is one *piece* if it lies
 //! aligned inside a wider cell, and else one piece for each byte. Only a cell's value modulo its width counts here, so
-//! no range is assumed.
+//! no range is assumed. The bytes of a pointer cell are those of its address. The harness may read them, but not write them.
 
 use super::cells::{cell, set_cells, steady, steady_pointer};
 use super::fits::{Cell, cell_lies_at, integer_lies_at, known_layout};
-use super::{Machine, booleans};
+use super::{Machine, addresses, booleans};
 use crate::lower::code::{Algebra, Emitter, Event, EventKind, Reading, Resource};
 use crate::lower::values::{Int, Pointer};
 use crate::map::{Havoc, VariableRole};
-use crate::memory::{INTEGERS, map_of};
+use crate::memory::{INTEGERS, POINTER_OBJECT, POINTER_OFFSET, map_of};
 use crate::refusal::{Construct, Result};
-use crate::target::{BYTE, CHAR, Integer, TARGET};
+use crate::target::{BYTE, CHAR, Integer, SIZE, TARGET};
 use crate::typed::BitRange;
 use goatherd_format::{Symbol, TermId};
 use std::collections::BTreeMap;
@@ -84,6 +84,7 @@ fn lies_in_pointer(machine: &mut Machine, at: Pointer) -> TermId {
     cell_lies_at(machine, aligned(machine, at, TARGET.pointer_bytes).0, Cell::Pointer)
 }
 
+/// Any access that is taken apart comes through here, so that it counts as one that can see padding.
 fn check_avoids_pointers(machine: &mut Machine, avoids: TermId) {
     machine.survey.bytewise |= machine.code.is_reachable() || machine.rules.is_format_1;
     machine.code.check_supported(avoids, Construct::Representation, "an access to part of a pointer");
@@ -166,7 +167,7 @@ fn build_access(machine: &mut Machine, at: Pointer, size: i128, written: TermId)
     Access { avoids_pointers: terms.not(terms.any(&in_pointer)), is_one_piece, value, as_one_piece, as_bytes }
 }
 
-/// Gives the terms of an access and the object that they speak of, and checks that it avoids pointers.
+/// Gives the terms of an access and the object that they speak of.
 fn begin_access(machine: &mut Machine, at: Pointer, size: i128, written: TermId) -> (Access, TermId) {
     let terms = machine.terms;
     let (access, object) = if known_layout(machine, at.object).is_some() {
@@ -188,12 +189,11 @@ fn begin_access(machine: &mut Machine, at: Pointer, size: i128, written: TermId)
             kind: EventKind::Plain,
         });
     }
-    check_avoids_pointers(machine, access.avoids_pointers);
     (access, object)
 }
 
 /// The term keeps its value only until the next access.
-pub fn read(machine: &mut Machine, from: Pointer, integer: Integer) -> TermId {
+pub fn read(machine: &mut Machine, from: Pointer, integer: Integer) -> Result<TermId> {
     let terms = machine.terms;
     let mut unsigned = TermId::ZERO;
     if machine.rules.is_format_1 {
@@ -204,9 +204,35 @@ pub fn read(machine: &mut Machine, from: Pointer, integer: Integer) -> TermId {
             unsigned = terms.add(unsigned, terms.multiply(read_piece(machine, byte, 1), 1 << (8 * position)));
         }
     } else if machine.code.is_reachable() {
-        unsigned = begin_access(machine, from, integer.bytes(), TermId::ZERO).0.value;
+        unsigned = read_unsigned(machine, from, integer.bytes())?;
     }
-    Int::of(unsigned, Integer { signed: false, ..integer }).wrap(terms, integer).term
+    Ok(Int::of(unsigned, Integer { signed: false, ..integer }).wrap(terms, integer).term)
+}
+
+fn read_unsigned(machine: &mut Machine, from: Pointer, size: i128) -> Result<TermId> {
+    let (access, _) = begin_access(machine, from, size, TermId::ZERO);
+    // The models move pointers whole, so their programs are spared the addresses.
+    if access.avoids_pointers == TermId::TRUE || machine.mode.in_library || !machine.survey.reinterprets {
+        check_avoids_pointers(machine, access.avoids_pointers);
+        return Ok(access.value);
+    }
+    let result = machine.code.temporary();
+    machine.split(access.avoids_pointers, |machine, avoids_pointers| {
+        let value = if avoids_pointers { access.value } else { read_address(machine, from, size) };
+        machine.code.assign(result, value);
+        Ok(())
+    })?;
+    Ok(machine.terms.symbol(result))
+}
+
+/// Reads bytes of which some are a pointer's. All must be, and of the same one.
+fn read_address(machine: &mut Machine, from: Pointer, size: i128) -> TermId {
+    let (terms, (start, index)) = (machine.terms, aligned(machine, from, TARGET.pointer_bytes));
+    let last_index = TARGET.pointer_bytes - size;
+    check_avoids_pointers(machine, terms.less_equal(index, last_index));
+    let [object, offset] = [POINTER_OBJECT, POINTER_OFFSET].map(|map| cell(machine, map, start));
+    let address = addresses::to_integer(machine, Pointer { object, offset }, SIZE).term;
+    terms.table(index, &Vec::from_iter((0..=last_index).map(|index| (index, terms.bits(address, 8 * index, 8 * size)))))
 }
 
 /// Neither `to` nor `value` may mention a map of integers, and a single byte must lie in `0..256`.
@@ -226,6 +252,7 @@ pub fn write(machine: &mut Machine, to: Pointer, size: i128, value: TermId) -> R
         return Ok(());
     }
     let (access, object) = begin_access(machine, to, size, value);
+    check_avoids_pointers(machine, access.avoids_pointers);
     machine.split(access.is_one_piece, |machine, is_one_piece| {
         apply(machine, object, if is_one_piece { &access.as_one_piece } else { &access.as_bytes });
         Ok(())
@@ -240,7 +267,7 @@ pub fn scramble(machine: &mut Machine, base: Pointer, bits: BitRange) -> Result<
         let (at, any) = (base.plus(terms, offset), machine.code.choice(&Havoc::Uninitialised));
         let mut byte = terms.bits(any, 0, end - start);
         if end - start < 8 {
-            let old = read(machine, at, BYTE);
+            let old = read(machine, at, BYTE)?;
             byte = terms.with_bits(steady(machine, old), start, end - start, byte);
         }
         write(machine, at, 1, byte)?;

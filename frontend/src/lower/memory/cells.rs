@@ -2,6 +2,7 @@
 
 use super::fits::{Cell, cell_lies_at, integer_lies_at};
 use super::layouts::Word;
+use super::objects::Contents;
 use super::{Machine, addresses, booleans, bytes};
 use crate::lower::code::{Emitter, Resource};
 use crate::lower::values::{Int, Operand, Pointer};
@@ -40,11 +41,15 @@ pub fn check_access(machine: &mut Machine, at: Pointer, size: TermId, write: boo
     machine.code.check(valid, Failure::Access { write, object: at.object });
 }
 
+fn constant_contents<'m>(machine: &'m Machine, map: Symbol, object: TermId) -> Option<&'m Contents> {
+    let contents = machine.objects.contents.get(&(map, machine.terms.as_constant(object)?));
+    contents.filter(|contents| contents.is_constant)
+}
+
 /// The contents of a constant object are known without asking the map.
 pub fn cell(machine: &mut Machine, map: Symbol, at: Pointer) -> TermId {
     let (terms, object) = (machine.terms, machine.terms.as_constant(at.object));
-    if let Some(contents) = object.and_then(|object| machine.objects.contents.get(&(map, object)))
-        && contents.is_constant
+    if let Some(contents) = constant_contents(machine, map, at.object)
         && (contents.steps <= INLINE_STEPS || terms.as_constant(at.offset).is_some() || machine.rules.is_format_1)
     {
         return terms.with(|terms| terms.instantiate(contents.table, &at.words()));
@@ -134,7 +139,7 @@ pub fn read_integer(machine: &mut Machine, at: Pointer, integer: Integer) -> Res
     }
     let result = machine.code.temporary();
     machine.split(fits, |machine, fits| {
-        let value = if fits { read_cell(machine, at, integer) } else { bytes::read(machine, at, integer) };
+        let value = if fits { read_cell(machine, at, integer) } else { bytes::read(machine, at, integer)? };
         machine.code.assign(result, value);
         Ok(())
     })?;
@@ -176,7 +181,12 @@ fn opposite(machine: &mut Machine, at: Pointer, integer: Integer) -> (TermId, In
 fn read_cell(machine: &mut Machine, at: Pointer, integer: Integer) -> TermId {
     let (terms, cell) = (machine.terms, cell(machine, map_of(integer), at));
     let (differs, opposite) = opposite(machine, at, integer);
-    if matches!(terms.node(cell), Node::Apply(..)) {
+    let is_read_from_map = matches!(terms.node(cell), Node::Apply(..));
+    let entries = constant_contents(machine, map_of(integer), at.object).and_then(|contents| contents.range);
+    if let Some(entries) = entries.filter(|_| is_read_from_map && !machine.rules.is_format_1) {
+        // The map says as much, but this spares a proof looking at each entry of the table.
+        machine.code.assume(terms.within(cell, entries), Ending::Impossible);
+    } else if is_read_from_map {
         // A map starts with any integers, but a real cell holds a value of its type.
         let own = terms.implies(terms.not(differs), terms.within(cell, integer.range()));
         let other = terms.implies(differs, terms.within(cell, opposite.range()));

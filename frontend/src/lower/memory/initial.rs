@@ -53,14 +53,23 @@ pub fn contents(
 ) -> Result<Vec<(Symbol, Contents)>> {
     let (steps, layout) = (steps(machine, values)?, objects::layout_for(machine, ty)?);
     let terms = machine.terms;
+    // A flexible array member may lie past the size of its struct.
+    let end = if ty.is_array() { machine.records.size(ty).ok() } else { None };
     let of_map = |map| {
         let steps = steps.get(&map).map_or(&[][..], Vec::as_slice);
         // Each cell has a step at either end, and all but the last at an offset is dropped.
-        let changes = steps.chunk_by(|(own, _), (next, _)| own == next).filter_map(<[_]>::last).collect::<Vec<_>>();
-        let changes = changes.chunk_by(|(_, own), (_, next)| own == next).count();
-        (map, Contents { table: terms.table(Pointer::any(terms).offset, steps), steps: changes, is_constant })
+        let kept = Vec::from_iter(steps.chunk_by(|(own, _), (next, _)| own == next).filter_map(<[_]>::last));
+        let changes = kept.chunk_by(|(_, own), (_, next)| own == next).count();
+        let inside = kept.iter().filter(|(offset, _)| end.is_none_or(|end| *offset < end));
+        let numbers: Option<Vec<i128>> = inside.map(|&&(_, value)| terms.as_constant(value)).collect();
+        let table = terms.table(Pointer::any(terms).offset, steps);
+        (map, Contents { table, steps: changes, range: numbers.and_then(|it| range_of(&it)), is_constant })
     };
     Ok(fits::maps(machine, layout).into_iter().map(of_map).collect())
+}
+
+fn range_of(numbers: &[i128]) -> Option<(i128, i128)> {
+    numbers.iter().copied().min().zip(numbers.iter().copied().max())
 }
 
 /// Gives all cells of an automatic object their values, or 0. Padding stays arbitrary.
@@ -91,8 +100,8 @@ pub fn string(machine: &mut Machine, items: &[i128], owner: Option<FunctionId>, 
     let address = objects::new_fixed(machine, READ_ONLY, layout, machine.records.size(ty)?, character.bytes());
     let cells =
         Vec::from_iter((0..).zip(items).map(|(index, &item)| (index * character.bytes(), terms.constant(item))));
-    let contents =
-        Contents { table: terms.table(Pointer::any(terms).offset, &cells), steps: cells.len(), is_constant: true };
+    let table = terms.table(Pointer::any(terms).offset, &cells);
+    let contents = Contents { table, steps: cells.len(), range: range_of(items), is_constant: true };
     machine.objects.contents.insert((map_of(character), machine.objects.fixed.len() as i128), contents);
     machine.objects.strings.insert(key, address);
     Ok(Operand::in_memory(ty.clone(), address))

@@ -49,6 +49,8 @@ pub struct Contents {
     pub table: TermId,
     /// The number of offsets at which its value changes.
     pub steps: usize,
+    /// The least and the greatest value within the object, if all are numbers.
+    pub range: Option<(i128, i128)>,
     pub is_constant: bool,
 }
 

@@ -49,7 +49,8 @@ fn parse(mut format: &[u8]) -> Option<(i128, Vec<Conversion>)> {
             [_] => count(&mut format).map(|count| if count == Count::Missing { Count::Given(0) } else { count })?,
             _ => return None,
         };
-        let bytes = match take_while(&mut format, |byte| b"hljzt".contains(byte)) {
+        let modifier = take_while(&mut format, |byte| b"hljzt".contains(byte));
+        let bytes = match modifier {
             b"" => None,
             b"hh" => Some(1),
             b"h" => Some(TARGET.short_bytes),
@@ -58,7 +59,11 @@ fn parse(mut format: &[u8]) -> Option<(i128, Vec<Conversion>)> {
         };
         let letter;
         (letter, format) = format.split_first().map(|(&letter, rest)| (letter, rest))?;
-        let letters: &[u8] = if bytes.is_some() { b"diouxXfFeEgGaA" } else { b"diouxXfFeEgGaAcsp" };
+        let letters: &[u8] = match modifier {
+            b"" => b"diouxXfFeEgGaAcsp",
+            b"l" => b"diouxXfFeEgGaA",
+            _ => b"diouxX",
+        };
         let shows_sign = flags.contains(&b'+') || flags.contains(&b' ');
         let conversion =
             Conversion { shows_sign, is_alternate: flags.contains(&b'#'), width, precision, bytes, letter };
@@ -85,12 +90,12 @@ fn count(text: &mut &[u8]) -> Option<Count> {
 }
 
 /// Where the arguments of the conversions come from.
-enum Arguments {
+enum Arguments<'a> {
     Direct(std::vec::IntoIter<Operand>),
-    List(Operand),
+    List(&'a Operand),
 }
 
-impl Arguments {
+impl Arguments<'_> {
     fn next(&mut self, walk: &mut Walk, ty: &Type) -> Result<Operand> {
         let (terms, records) = (walk.terms, walk.machine.records);
         let given = match self {
@@ -106,16 +111,16 @@ impl Arguments {
                 return helper(walk, model, vec![list.clone(), Operand::literal(terms, records.size(ty)?, INT)]);
             }
         };
-        let is_word = |ty: &Type| ty.integer().is_some() || ty.is_pointer();
+
         match given {
             Some(given)
-                if given.ty.integer().zip(ty.integer()).is_some_and(|(own, wanted)| own.bits >= wanted.bits) =>
+                if given.ty.integer().zip(ty.integer()).is_some_and(|(own, wanted)| own.bytes() >= wanted.bytes()) =>
             {
                 Ok(given)
             }
             Some(given) if records.are_alike(&given.ty, ty) => Ok(given),
-            // It takes the same register, so the arguments after it are still found.
-            Some(given) if is_word(&given.ty) && ty.integer().is_some() => {
+            // It fills the same register, so the arguments after it are still found.
+            Some(given) if given.ty.is_pointer() && ty.integer().is_some() => {
                 walk.machine.any_value(ty, &Havoc::Approximation)
             }
             _ => {
@@ -157,8 +162,7 @@ pub fn print(
             .obstacle(Refusal::unsupported(Construct::Format, &format!("the format \"{}\"", text.escape_ascii())));
         return walk.machine.new_variables("", &SIZE.into(), Place::Value);
     };
-    let mut arguments = list
-        .map_or_else(|| Arguments::Direct(walk.frame.rest.clone().into_iter()), |list| Arguments::List(list.clone()));
+    let mut arguments = list.map_or_else(|| Arguments::Direct(walk.frame.rest.clone().into_iter()), Arguments::List);
     let (mut total, mut strings) = (terms.constant(plain), Vec::new());
     for conversion in &conversions {
         let width = arguments.count(walk, conversion.width, 0)?;
@@ -199,8 +203,10 @@ fn length_of(
             .and_then(|_| helper(walk, "__pointer_length", vec![precision])),
         b's' => {
             let string = arguments.next(walk, &Type::void().pointer())?;
-            let length = helper(walk, "__string_length", vec![string.clone(), precision])?;
-            strings.push((string.pointer(), length.words[0]));
+            let length = helper(walk, "__string_length", vec![string.clone(), precision.clone()])?;
+            // The terminator is read too, unless the precision is reached first.
+            let is_cut = terms.equal(length.words[0], precision.number(terms)?.wrap(terms, INT).term);
+            strings.push((string.pointer(), terms.add(length.words[0], terms.ite(is_cut, 0, 1))));
             Ok(length)
         }
         letter @ (b'f' | b'e' | b'g' | b'a') => {

@@ -53,7 +53,7 @@ fn run<'t>(walk: &mut Walk<'t>, stmt: &'t Stmt, is_last: bool) -> Result<()> {
 fn declaration<'t>(walk: &mut Walk<'t>, declared: &'t Declared) -> Result<()> {
     match declared {
         Declared::Steps(list) => steps(walk, list),
-        Declared::Automatic(local, initialiser) => variables::automatic(walk, local, initialiser.as_ref()).map(drop),
+        Declared::Automatic(local, initialiser) => variables::automatic(walk, local, initialiser.as_deref()).map(drop),
         Declared::Static(id) => statics::declare_in_block(walk, *id),
         Declared::Obstacle(refusal) => {
             walk.code().obstacle(refusal.clone());
