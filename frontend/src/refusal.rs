@@ -77,7 +77,10 @@ impl Refusal {
     /// For the fault of a declaration, which each use of it is to be blamed for.
     pub(crate) fn for_uses(self) -> Self {
         let Some(position) = &self.position else { return self };
-        Refusal { position: None, message: format!("{} (see {position})", self.message), ..self }
+        // Through a chain of declarations, the first is the one to look at.
+        let message =
+            if self.message.contains(" (see ") { self.message } else { format!("{} (see {position})", self.message) };
+        Refusal { position: None, message, ..self }
     }
 
     pub(crate) fn is_unsupported(&self) -> bool {

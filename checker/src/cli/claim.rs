@@ -52,9 +52,12 @@ impl Claim {
             Caveat::Abort => {
                 ("abort", Wording::LeavesOut("calls of abort, which end a run without failing (see --strict)"))
             }
-            Caveat::MemberBounds if self.options.strict => {
-                ("member bounds", Wording::LeavesOut("a pointer that runs past a member array and stays in its object"))
-            }
+            Caveat::MemberBounds if self.options.strict => (
+                "member bounds",
+                Wording::LeavesOut(
+                    "accesses past a member array that stay in its object, through a pointer or at the end of a struct",
+                ),
+            ),
             Caveat::MemberBounds => (
                 "member bounds",
                 Wording::LeavesOut("accesses past a member array that stay in its object (see --strict)"),

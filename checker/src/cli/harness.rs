@@ -106,14 +106,15 @@ impl Harness {
         goatherd_frontend::lower_for(certificate.version, &self.source, &self.options, certificate.dialect)
     }
 
-    /// Why no certificate can be made, if that is plain: no run can return, and something is in the way.
+    /// Why no certificate can be made, if that is plain: no run can come to a good end, and something is in the way.
     pub fn refusal(&self) -> Option<Refusal> {
         let map = match self.lower(Dialect::Plain) {
             Ok(lowered) => lowered.map,
             Err(refusal) => return Some(refusal),
         };
-        let can_return = map.blocks.iter().any(|block| block.role == BlockRole::Stop(Ending::Returned));
-        map.obstacles.into_iter().next().filter(|_| !can_return).map(|obstacle| obstacle.refusal)
+        let can_end =
+            map.blocks.iter().any(|block| matches!(block.role, BlockRole::Stop(Ending::Returned | Ending::Ignored)));
+        map.obstacles.into_iter().next().filter(|_| !can_end).map(|obstacle| obstacle.refusal)
     }
 
     /// What the safety of this program would mean.
@@ -142,11 +143,12 @@ impl Harness {
         }
     }
 
-    /// If the text is still that of a certificate in format 1, then it is the reading of it that has changed.
+    /// If the text is still that of a certificate in format 1, then it is the reading of it that has changed. Otherwise
+    /// the text has, perhaps to one that can have no certificate.
     fn explain_staleness(&self, certificate: &Certificate, lowered: &Lowered) -> Fault {
         let has_same_text = Harness::embedded(certificate).is_ok_and(|own| own.source.text() == self.source.text());
         if certificate.version != Version::One || !has_same_text {
-            return Fault::Rejected(Rejection::Stale);
+            return self.refusal().map_or(Fault::Rejected(Rejection::Stale), Fault::Refused);
         }
         let obstacle =
             lowered.map.obstacles.first().map(|obstacle| format!("it passed over this: {}", obstacle.refusal));

@@ -89,7 +89,7 @@ fn strict_fails_what_is_otherwise_let_pass() {
 
 #[test]
 fn a_caveat_is_named_only_where_it_matters() {
-    let cases: [(&str, &[Caveat]); 12] = [
+    let cases: [(&str, &[Caveat]); 13] = [
         ("", &[]),
         ("if (0) abort(); exit(0);", &[]),
         ("if (n) abort();", &[Caveat::Abort]),
@@ -101,10 +101,12 @@ fn a_caveat_is_named_only_where_it_matters() {
         ("f();", &[Caveat::Callbacks]),
         ("static int calls; static const int table[2]; calls + table[n];", &[]),
         ("static int calls; calls++;", &[Caveat::FirstCall]),
+        ("*counter = 1;", &[Caveat::FirstCall]),
         ("static int table[2]; table[n] = 1;", &[Caveat::FirstCall]),
     ];
     for (body, expected) in cases {
-        let head = "struct s { int first[2], last[2]; }; void test(int n, struct s *s, double d, int (*f)(void))";
+        let head = "int count, *const counter = &count; struct s { int first[2], last[]; };
+            void test(int n, struct s *s, double d, int (*f)(void))";
         let caveats = lower_text(&format!("{head} {{ {body} }}"), Dialect::Plain).unwrap().map.caveats;
         assert_eq!(Vec::from_iter(caveats), expected, "{body}");
     }

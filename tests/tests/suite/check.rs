@@ -98,3 +98,80 @@ fn a_name_cannot_forge_a_line_of_the_report() {
     assert!(!text.contains("\nvalid") && !text.contains('\x1b'), "{text}");
     assert_eq!(scratch.run("goatherd-check", [name, "--format=json"]).json()["results"][0]["source"], name);
 }
+
+#[test]
+fn a_compiler_with_another_data_model_is_refused() {
+    let scratch = proved();
+    let causes = [
+        ("-funsigned-char", "char is unsigned"),
+        ("-m32", "a pointer is not 8 bytes"),
+        ("-fshort-enums", "enums are short"),
+        ("-fpack-struct", "structs are packed"),
+    ];
+    for (flag, cause) in causes {
+        for command in ["goatherd prove", "goatherd-check"] {
+            scratch.shell(&format!("CC='cc {flag}' {command} a.c")).expect(2).says(cause);
+        }
+    }
+}
+
+#[test]
+fn the_claim_shows_what_steers_the_preprocessor() {
+    let scratch = proved();
+    for command in ["goatherd prove --force", "goatherd prove", "goatherd-check"] {
+        let line = format!("env -u C_INCLUDE_PATH CC='cc -DQUIET' CPATH=other {command}");
+        scratch.shell(&format!("{line} a.c")).expect(0).says("environment  \"CC=cc -DQUIET\" CPATH=other\n");
+        scratch.shell(&format!("{line} .")).expect(0).says("[environment: \"CC=cc -DQUIET\" CPATH=other]");
+        let run = scratch.shell(&format!("env -u CC -u CPATH -u C_INCLUDE_PATH {command} a.c")).expect(0);
+        assert!(!run.stdout.contains("environment"), "{run}");
+    }
+}
+
+#[test]
+fn the_claim_names_each_caveat_and_stand_in() {
+    let source = "// flags: --link parts/limit.c --replace limit=small\n\
+        #include <stdlib.h>\n\
+        struct pair { char first[2], second; };\n\
+        int limit(void), calls;\n\
+        int small(void) { return 1; }\n\
+        void test(struct pair pair, double ratio, int (*ask)(void)) {\n\
+            if (ratio < 0 || (ask && ask())) abort();\n\
+            calls = pair.first[limit()];\n\
+            free(realloc(0, 1));\n\
+        }\n";
+    let scratch = Scratch::with(&[("a.c", source), ("parts/limit.c", "int limit(void) { return 9; }")]);
+    scratch.shell("goatherd prove a.c").expect(0).says("`limit` does no more than its stand-in, `small`");
+    let lines = ["goatherd-check a.c", "goatherd-check --embedded a.herd", "goatherd-check ."];
+    let in_plain_environment = |line| scratch.shell(&format!("unset CC CPATH C_INCLUDE_PATH; {line}")).expect(0).stdout;
+    snapshot!("caveats", lines.map(in_plain_environment).join("\n"));
+}
+
+#[test]
+fn a_certificate_is_bound_to_its_linked_files_and_its_options() {
+    let harness = "int size(void); int one(void) { return 1; } void test(void) { char a[2]; a[size()] = 0; }";
+    let (fits, overruns) = ("int size(void) { return 1; }", "int size(void) { return 2; }");
+    let scratch = Scratch::with(&[("a.c", harness), ("fits.c", fits), ("overruns.c", overruns)]);
+    let choices = ["--link fits.c", "--link fits.c --strict", "--link overruns.c --replace size=one"];
+    for made in choices {
+        scratch.shell(&format!("goatherd prove a.c {made} && goatherd-check --embedded a.herd")).expect(0);
+        for asked in choices.into_iter().chain(["--link overruns.c"]) {
+            scratch.shell(&format!("goatherd-check a.c {asked}")).expect(i32::from(asked != made));
+        }
+    }
+    scratch.shell("goatherd prove a.c --link fits.c").expect(0);
+    forge(&scratch, "swapped.herd", |certificate| certificate.linked = vec![overruns.into()]);
+    scratch.shell("goatherd-check --embedded swapped.herd").expect(1).says("not about the source inside it");
+}
+
+#[test]
+fn an_obstacle_matters_only_if_a_run_gets_there() {
+    let source = "void unknown(void);\n\
+        void test(unsigned char n) {\n\
+            if (n > LIMIT) __asm__(\"nop\");\n\
+            if (n > LIMIT) unknown();\n\
+        }\n";
+    let scratch = Scratch::with(&[("a.c", source)]);
+    scratch.shell("goatherd prove a.c -DLIMIT=255 && goatherd-check a.c -DLIMIT=255").expect(0);
+    let run = scratch.shell("goatherd prove a.c -DLIMIT=9").expect(2);
+    run.says("a.c:3").says("portable version").says("a.c:4").says("--link FILE.c");
+}

@@ -30,7 +30,9 @@ pub fn member(machine: &mut Machine, whole: &Operand, index: usize, ty: Type) ->
     let body = machine.records.body(&whole.ty)?;
     let field = &body.fields[index];
     machine.survey.reinterprets |= field.is_misaligned || machine.records.is_union(&whole.ty);
-    if field.ty.is_array() && index + 1 < body.fields.len() && !machine.mode.in_library {
+    // Even the last member may have others after it, in a struct or an array around this one.
+    let is_flexible = index + 1 == body.fields.len() && machine.records.member_size(&field.ty)? == 0;
+    if field.ty.is_array() && !is_flexible && !machine.mode.in_library {
         machine.code.note_caveat(Caveat::MemberBounds);
     }
     if !matches!(whole.place, Place::Memory | Place::Copy) {

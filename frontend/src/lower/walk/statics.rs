@@ -21,15 +21,7 @@ pub fn global(walk: &mut Walk, id: GlobalId) -> Result<Operand> {
         !own.is_defined && model.linkage.symbol.is_some() && is_pointer && !walk.is_format_1()
     };
     let model = own.linkage.symbol.as_ref().and_then(|symbol| walk.linked.library_global(symbol)).filter(is_modelled);
-    let place = of_file(walk, model.unwrap_or(own))?;
-    if place.place == Place::Memory
-        && !own.variable.ty.is_const
-        && own.is_defined
-        && own.linkage.origin != Origin::Library
-    {
-        walk.code().note_caveat(Caveat::FirstCall);
-    }
-    Ok(place)
+    of_file(walk, model.unwrap_or(own))
 }
 
 pub fn of_library(walk: &mut Walk, name: &str) -> Result<Operand> {
@@ -126,6 +118,9 @@ fn give_values(walk: &mut Walk, local: &Local, place: Operand, values: Option<Va
         return Ok(place);
     };
     if place.place == Place::Memory {
+        // Any pointer may lead to it, even one that only another initialiser holds.
+        let may_change = !local.ty.is_const && !walk.machine.mode.in_library;
+        walk.code().report.caveats.extend(may_change.then_some(Caveat::FirstCall));
         let stores = values.stores(walk, place.pointer())?;
         let machine = &mut walk.machine;
         let number = machine.terms.as_constant(place.pointer().object).unwrap_or_default();
