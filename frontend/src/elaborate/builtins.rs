@@ -1,6 +1,6 @@
 //! gcc's built-ins that are not ordinary functions: they look at types, or take arguments of any type.
 
-use super::compatibility::unqualified_composite;
+use super::compatibility::{require_settled, unqualified_composite};
 use super::context::Context;
 use super::conversions::require_convertible;
 use super::expressions::{exact_type, expression, field_of, for_its_type, identifier};
@@ -66,7 +66,9 @@ fn are_compatible(context: &mut Context, operands: [&Node<Expression>; 2]) -> Re
         Expression::SizeOfTy(name) => exact_type(context, &name.node.0),
         _ => unsupported("this operand of `__builtin_types_compatible_p`"),
     });
-    Ok(context.constant(unqualified_composite(&first?, &second?).is_some().into(), INT))
+    let (first, second) = (first?, second?);
+    require_settled(&first, &second)?;
+    Ok(context.constant(unqualified_composite(&first, &second).is_some().into(), INT))
 }
 
 fn overflowing(context: &mut Context, operator: Operator, syntax: &[Node<Expression>]) -> Result<Expr> {

@@ -1,6 +1,7 @@
 //! Compatible types, and what two declarations or two arms of `?:` say together.
 
 use super::conversions::promoted_argument;
+use crate::refusal::{Result, unsupported};
 use crate::typed::{Kind, Length, Signature, Twin, Type};
 use std::sync::Arc;
 
@@ -32,6 +33,30 @@ pub fn composite(first: &Type, second: &Type) -> Option<Type> {
 pub fn unqualified_composite(first: &Type, second: &Type) -> Option<Type> {
     let plain = |ty: &Type| Type { is_atomic: false, ..ty.clone() };
     composite(&plain(first).qualified_as(second), &plain(second).qualified_as(first))
+}
+
+/// Inside other types, gcc overlooks the qualifiers of an enum that it compares with an integer, up to version 12.
+pub fn require_settled(first: &Type, second: &Type) -> Result<()> {
+    if mixes_qualified_enum(&first.unqualified(), &second.unqualified()) {
+        return unsupported("comparing an enum type with an integer type behind `const` or `volatile`");
+    }
+    Ok(())
+}
+
+fn mixes_qualified_enum(first: &Type, second: &Type) -> bool {
+    match (&first.kind, &second.kind) {
+        (Kind::Pointer(own), Kind::Pointer(other)) | (Kind::Array(own, _), Kind::Array(other, _)) => {
+            mixes_qualified_enum(own, other)
+        }
+        (Kind::Function(own), Kind::Function(other)) => {
+            let parameters = own.parameters.iter().flatten().zip(other.parameters.iter().flatten());
+            parameters.chain([(&own.result, &other.result)]).any(|(own, other)| mixes_qualified_enum(own, other))
+        }
+        (own, other) => {
+            let mixes = matches!(first.twin, Twin::Enum(_)) != matches!(second.twin, Twin::Enum(_));
+            own == other && mixes && [first, second].iter().any(|ty| ty.is_const || ty.is_volatile || ty.is_atomic)
+        }
+    }
 }
 
 fn composite_length(first: Length, second: Length) -> Option<Length> {

@@ -1,6 +1,6 @@
 //! Expressions other than operators and calls: names, members, casts and measures of types.
 
-use super::compatibility::composite;
+use super::compatibility::{composite, require_settled};
 use super::context::Context;
 use super::conversions::require_convertible;
 use super::records::member_path;
@@ -236,6 +236,7 @@ fn generic(context: &mut Context, syntax: &GenericSelection) -> Result<Expr> {
             GenericAssociation::Default(result) => default = Some(expression(context, result)),
             GenericAssociation::Type(case) => {
                 let own = exact_type(context, &case.node.type_name)?;
+                require_settled(&ty.clone().pointer(), &own.clone().pointer())?;
                 let result = expression(context, &case.node.expression);
                 chosen = chosen.or(composite(&ty, &own).map(|_| result));
             }

@@ -5,8 +5,8 @@ use super::conversions::promoted_argument;
 use super::scopes::Entity;
 use super::specifiers::Specifiers;
 use super::{declarations, declarators, statements};
-use crate::refusal::{Construct, Refusal, Result, invalid};
-use crate::target::INT;
+use crate::refusal::{Construct, Refusal, Result, invalid, unsupported};
+use crate::target::{BOOL, INT};
 use crate::typed::{Body, Definition, FunctionId, Local, Origin, Parameter, Signature, Step, Type};
 use lang_c::ast::{
     Declaration, DerivedDeclarator, ExternalDeclaration, FunctionDefinition, Identifier, StorageClassSpecifier,
@@ -127,7 +127,10 @@ fn old_style(
             let local =
                 declarators::parameter_from(context, base.clone(), attributes, Some(&one.node.declarator.node))?;
             if local.ty.is_variably_modified() {
-                return crate::refusal::unsupported("a VLA in an old-style definition");
+                return unsupported("a VLA in an old-style definition");
+            } else if local.ty.integer() == Some(BOOL) {
+                // gcc takes the low byte of the argument for it, where C converts.
+                return unsupported("a `_Bool` parameter in an old-style definition");
             }
             declared.insert(local.name.clone(), local);
         }

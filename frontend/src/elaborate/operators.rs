@@ -1,6 +1,6 @@
 //! The types of operators, and of their operands after conversion.
 
-use super::compatibility::unqualified_composite;
+use super::compatibility::{require_settled, unqualified_composite};
 use super::constants::is_null_pointer;
 use super::context::Context;
 use super::conversions::{common, promoted, require_convertible};
@@ -229,6 +229,7 @@ fn conditional_types(context: &Context, first: &Expr, second: &Expr) -> Result<(
         (Some(_), Some(_)) if is_null(first) => other.clone(),
         (Some(_), Some(_)) if is_null(second) => own.clone(),
         (Some(target), Some(other_target)) => {
+            require_settled(&own, &other)?;
             // gcc gives plain `void *` for pointers that do not go together.
             let has_void = target.is_void() || other_target.is_void();
             let qualified_void = || Type::void().qualified_as(target).qualified_as(other_target);

@@ -105,11 +105,13 @@ fn literal_length(text: &str) -> Option<usize> {
     Some(index + 1)
 }
 
-/// Appends text as ASCII, with an escape for each other byte.
+/// Appends text as ASCII, with an octal escape for each other byte, and for gcc's `\e`, which lang-c lacks.
 pub fn push_escaped(out: &mut String, text: &str) {
     let mut escaping = false;
     for character in text.chars() {
-        if character.is_ascii() {
+        if escaping && matches!(character, 'e' | 'E') {
+            out.push_str("033");
+        } else if character.is_ascii() {
             out.push(character);
         } else {
             out.push_str(&format!("{}{:03o}", if escaping { "" } else { "\\" }, u32::from(character)));

@@ -130,6 +130,7 @@ fn huge_and_negative_lengths_fail() {
 
 #[test]
 fn older_and_shorter_spellings() {
+    body_ends("Returned", r#"A('\e' == 27 && "\e1\\e"[1] == '1' && sizeof "\\e" == 3);"#);
     ends("Returned", "f(a, b) char b; { return a + b; } void test(void) { A(f(1, 258) == 3); }");
     ends("Returned", "size_t mine(const char *) __asm__(\"strlen\"); void test(void) { A(mine(\"ab\") == 2); }");
     body_ends("Returned", "int i = 1; A((i++ ?: 9) == 1 && i == 2); A((struct { int a; }){}.a == 0);");

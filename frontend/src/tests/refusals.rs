@@ -21,7 +21,7 @@ pub fn refused(reason: &str, text: &str) -> Option<u32> {
 }
 
 /// The construct, a declaration, and a statement that uses it.
-const CONSTRUCTS: [(&str, &str, &str); 14] = [
+const CONSTRUCTS: [(&str, &str, &str); 16] = [
     ("inline assembly", "", "__asm__(\"nop\");"),
     ("this output", "int out;", "__asm__(\"\" : \"=r\"(out));"),
     ("`_Complex`", "double _Complex z;", "z + 1;"),
@@ -33,6 +33,8 @@ const CONSTRUCTS: [(&str, &str, &str); 14] = [
     ("`weak`", "__attribute__((weak)) int weak(void);", "weak();"),
     ("no definition", "void absent(void);", "absent();"),
     ("other types", "int narrow(); int narrow(n) long n; { return n; } int any;", "narrow(any);"),
+    ("old-style", "int truth(b) _Bool b; { return b; }", "truth(256);"),
+    ("an enum type", "const enum e { E } *e;", "_Generic(e, const unsigned *: 1, default: 0);"),
     ("a cast to a union", "union u { int i; };", "(union u)1;"),
     ("the format \"%n\"", "", "printf(\"%n\", 0);"),
     ("the format \"%llf\"", "", "printf(\"%llf\", 1.0);"),

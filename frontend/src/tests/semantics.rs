@@ -174,7 +174,7 @@ fn bytes_of_typed_data_are_exact() {
     );
     body_ends("Returned", "char c = -1; int i = -1; A(*(unsigned char *)&c == 255); *(unsigned *)&i -= 1; A(i == -2);");
     body_ends("Unsupported", "int x, *p = &x; *(char *)&p = 0;");
-    body_ends("Unsupported", "long n = 0; *(int **)&n;");
+    body_ends("Returned", "long n = 0; A(!*(int **)&n);");
 }
 
 #[test]
@@ -296,7 +296,9 @@ fn string_models_follow_the_standard() {
     );
     body_ends("Write", "char s[2]; strcpy(s, \"ab\");");
     body_ends("Assertion", "A(strcmp(\"b\", \"a\") == 1);");
-    ends("Returned", "size_t strlen(const char *s) { return 9; } void test(void) { A(strlen(0) == 9); }");
+    // gcc may use its own `strlen` in place of the file's, but not its own `strdup`.
+    ends("Assertion", r#"size_t strlen(const char *s) { return 9; } void test(void) { A(strlen("") == 9); }"#);
+    ends("Returned", "char *strdup(const char *s) { return 0; } void test(void) { A(!strdup(0)); }");
 }
 
 #[test]

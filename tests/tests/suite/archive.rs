@@ -1,6 +1,6 @@
 //! Certificates of released formats keep checking. See tests/archive/README.md before changing anything here.
 
-use goatherd_format::{Certificate, Clause, Dialect, Rule};
+use goatherd_format::{Certificate, Clause, Dialect, Rule, Version};
 use goatherd_tests::{Scratch, repository};
 use std::collections::BTreeSet;
 use std::fs;
@@ -64,4 +64,42 @@ fn together_they_use_every_rule_and_clause() {
     let rules = ["Step", "Split", "Learn", "Spawn", "Fork", "Stop", "Absurd", "Blame", "Cover"];
     let clauses = ["NegatedGoal", "Fact", "Conjunct", "Disjuncts", "Definition", "Congruence", "Farkas", "Propagate"];
     assert_eq!(used, rules.into_iter().chain(clauses).collect());
+}
+
+/// Format 1 proved each of these programs of `corpus/corners/`, although it fails.
+#[test]
+fn one_for_a_misread_source_is_rejected_or_says_what_it_leaves_out() {
+    let general = "gave some name, type or constant another meaning";
+    let cases = [
+        ("assignment_reread", 1, "order of evaluation"),
+        ("bool_from_bytes", 1, "took any byte in a _Bool"),
+        ("func_is_no_literal", 1, general),
+        ("huge_vla", 0, "runs in which a VLA or an alloca is larger than PTRDIFF_MAX"),
+        ("later_tag", 1, general),
+        ("null_parameter_conditional", 1, general),
+        ("overlaid_tails", 1, "trailing arrays"),
+        ("own_library_function", 1, "a function that gcc expands itself"),
+        ("padding_copy", 1, "copies its padding"),
+        ("strncat_self", 1, "strcat and strncat overlap"),
+        ("unprototyped_call", 1, "other types than its definition"),
+        ("vla_length_unassigned", 2, "a member whose type has no fixed size"),
+        ("vla_pointer_typeof", 1, general),
+        ("wide_enumerator", 1, general),
+    ];
+    let scratch = Scratch::with(&[]);
+    for (name, status, reason) in cases {
+        let certificate = repository().join(format!("tests/archive/format-1-misread/{name}.herd"));
+        scratch.run("goatherd-check", ["--embedded".into(), certificate]).expect(status).says(reason);
+    }
+}
+
+#[test]
+fn proving_again_keeps_one_unless_a_new_one_would_claim_more() {
+    for (name, version) in [("list_walk", Version::One), ("library_strings", Version::LATEST)] {
+        let (scratch, archived) = (Scratch::with(&[]), repository().join("tests/archive/format-1").join(name));
+        scratch.write("a.c", fs::read(archived.with_extension("c")).unwrap());
+        scratch.write("a.herd", fs::read(archived.with_extension("plain.herd")).unwrap());
+        scratch.shell("goatherd prove --timeout 240 a.c").expect(0);
+        assert_eq!(Certificate::decode(&scratch.read("a.herd")).unwrap().version, version, "{name}");
+    }
 }
