@@ -4,7 +4,7 @@ use super::arguments::Stage;
 use crate::proof::seal;
 use crate::report::{CertificateFile, Diagnostic, Explainer, Outcome, Verdict, explain, refusals};
 use crate::search::{Found, GaveUp, Settings, StopReason, search};
-use crate::witness::{Counterexample, Hunt};
+use crate::witness::{Counterexample, Hunt, Reproducer};
 use goatherd_checker::cli::{Claim, Flags, Harness, Job, Valid, read_certificate};
 use goatherd_format::{BlockId, Certificate, Dialect};
 use goatherd_frontend::{Caveat, Lowered, Refusal};
@@ -49,7 +49,7 @@ pub struct Attempt {
     pub inputs: Vec<PathBuf>,
     /// The bytes of a new certificate, which the kernel has accepted.
     pub certificate: Option<Vec<u8>>,
-    pub reproducer: Option<String>,
+    pub reproducer: Option<Reproducer>,
 }
 
 impl From<Outcome> for Attempt {
@@ -141,7 +141,7 @@ fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, R
             let Claim { flags, linked, environment, .. } = harness.claim(&programs.plain);
             outcome.claim = Some(Claim { flags, linked, environment, ..valid.claim().clone() });
             if let Some(vacuity) = hunt.as_mut().map(|hunt| hunt.vacuity(deadline)) {
-                outcome.vacuous = vacuity.completes.is_none();
+                (outcome.vacuous, outcome.unreached) = (vacuity.completes.is_none(), vacuity.unreached.len());
                 outcome.diagnostics = explainer(Dialect::Plain).vacuity(&vacuity, request.deny_vacuous);
             }
             if !(outcome.vacuous && request.deny_vacuous) {
@@ -166,7 +166,11 @@ fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, R
         }
         Finding::GaveUp(gave_up) => {
             let dialect = gave_up.stuck.as_ref().map_or(Dialect::Plain, |stuck| stuck.dialect);
-            outcome.diagnostics.push(explainer(dialect).unknown(&gave_up, request.timeout));
+            if let Some(diagnostics) = explainer(dialect).obstacles_in_way(&gave_up, request.timeout) {
+                (outcome.verdict, outcome.claim, outcome.diagnostics) = (Verdict::Refused, None, diagnostics);
+            } else {
+                outcome.diagnostics.push(explainer(dialect).unknown(&gave_up, request.timeout));
+            }
         }
         Finding::Bug(message) => outcome.diagnostics.push(explain::bug(&message)),
     }

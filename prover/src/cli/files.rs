@@ -37,6 +37,18 @@ pub fn refuse_to_overwrite(output: &Path, inputs: &[impl AsRef<Path>]) -> Result
     Ok(())
 }
 
+/// Guards against a slip such as `-o other.c`. A source may be replaced only if it starts with the signature of what is
+/// to be written.
+pub fn refuse_to_replace_source(output: &Path, signature: Option<&[u8]>) -> Result<(), String> {
+    const SOURCES: [&str; 7] = ["c", "h", "i", "cc", "cpp", "hpp", "inc"];
+    let is_source = SOURCES.iter().any(|&extension| output.extension() == Some(extension.as_ref()));
+    let present = (is_source && output.is_file()).then(|| fs::read(output).ok()).flatten().unwrap_or_default();
+    if present.is_empty() || signature.is_some_and(|signature| present.starts_with(signature)) {
+        return Ok(());
+    }
+    Err(format!("{} is a source file, and would be overwritten: choose another path, or delete it", output.display()))
+}
+
 /// The word as it is typed in a POSIX shell.
 pub fn shell_word(word: &str) -> String {
     let is_plain = |character: char| character.is_alphanumeric() || "/._-+=:,@%".contains(character);

@@ -7,6 +7,7 @@ mod files;
 mod progress;
 mod prove;
 
+use crate::inspect::View;
 use arguments::{Action, Arguments};
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{CommandFactory, FromArgMatches};
@@ -54,6 +55,8 @@ fn inspect(arguments: &arguments::Inspect) -> Result<(), String> {
     match &arguments.output {
         Some(path) => {
             files::refuse_to_overwrite(path, &[&arguments.certificate])?;
+            // The embedded source starts with a line marker, as the output of `cc -E` does.
+            files::refuse_to_replace_source(path, (arguments.view() == View::Source).then_some(b"# "))?;
             files::write_atomically(path, text.as_bytes())
         }
         None => print(&text),

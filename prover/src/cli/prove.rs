@@ -2,11 +2,15 @@
 
 use super::arguments::{Format, Prove};
 use super::attempt::{self, Attempt, Request};
-use super::files::{make_rule, refuse_to_overwrite, shell_path, shell_word, write_atomically};
+use super::files::{
+    make_rule, refuse_to_overwrite, refuse_to_replace_source, shell_path, shell_word, write_atomically,
+};
 use super::progress::Progress;
 use super::{has_colour, print};
 use crate::report::{Code, Diagnostic, Outcome, Report, Verdict, junit, sarif, text};
+use crate::witness::SIGNATURE;
 use goatherd_checker::cli::{Flags, Job, STACK_BYTES, Selection, select};
+use goatherd_format::Certificate;
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -67,8 +71,11 @@ fn check_outputs(arguments: &Prove, selection: &Selection) -> Result<(), String>
     if selection.is_folder && arguments.reproducer.is_some() {
         return Err("--reproducer needs a single harness, not a folder".into());
     }
+    arguments.reproducer.iter().try_for_each(|path| refuse_to_replace_source(path, Some(SIGNATURE.as_bytes())))?;
+    arguments.depfile.iter().try_for_each(|path| refuse_to_replace_source(path, None))?;
     let mut owners = BTreeMap::new();
     for Job { source, certificate } in &selection.jobs {
+        refuse_to_replace_source(certificate, Some(&Certificate::MAGIC))?;
         if certificate.is_dir() {
             return Err(format!("{} is a folder; the certificate of one harness is a file", certificate.display()));
         }
@@ -158,14 +165,10 @@ fn write_files(arguments: &Prove, job: &Job, attempt: &mut Attempt) -> Result<()
         return Ok(());
     };
     if let (Some(path), Some(program)) = (&arguments.reproducer, reproducer) {
-        write_atomically(path, program.as_bytes())?;
+        write_atomically(path, program.text.as_bytes())?;
         run.reproducer = Some(path.display().to_string());
-        // Its opening comment has the sanitizers that this failure needs, and any doubts.
-        let mut comment = program.lines().map_while(|line| line.strip_prefix("// "));
-        let command = comment.find_map(|line| line.strip_prefix("Build and run: "));
-        let command = command.map(|command| command.replace("THIS_FILE.c", &shell_path(path)));
-        diagnostic.help.extend(command.map(|command| format!("to see it fail: {command}")));
-        diagnostic.notes.extend(comment.map(str::to_lowercase));
+        diagnostic.help.push(format!("to see it fail: {}", program.command(&shell_path(path))));
+        diagnostic.notes.extend(program.doubts.iter().map(|it| format!("a native run may not show the failure: {it}")));
     } else {
         diagnostic.help.push("`--reproducer FILE.c` writes this run as a program for your debugger".into());
     }

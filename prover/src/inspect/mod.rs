@@ -40,8 +40,10 @@ and memory is maps such as int32(object, offset); `start` and `end` bound an obj
 pub fn render(path: &Path, view: View) -> Result<String, String> {
     let failed = |fault: Fault| format!("{} is {}: {fault}; {}", path.display(), fault.verdict(), fault.help());
     let certificate = read_certificate(path).map_err(failed)?;
+    let linked = (1..).zip(&certificate.linked).map(|(number, text)| format!("// Linked file {number}\n{text}"));
+    let source = certificate.source.clone() + &String::from_iter(linked);
     if view == View::Source {
-        return Ok(certificate.source);
+        return Ok(source);
     }
     let harness = Harness::embedded(&certificate).map_err(Fault::Refused).map_err(failed)?;
     let lowered = harness.lower_for(&certificate).map_err(Fault::Refused).map_err(failed)?;
@@ -57,7 +59,7 @@ pub fn render(path: &Path, view: View) -> Result<String, String> {
     let reading = Reading { name: path.display().to_string(), claim, particulars: particulars(&certificate), cards };
     Ok(match view {
         View::Dot => graph::dot(&reading.cards),
-        View::Html => page::render(&reading, &certificate.source),
+        View::Html => page::render(&reading, &source),
         _ => text(&reading),
     })
 }

@@ -25,6 +25,11 @@ impl Addresses {
         address
     }
 
+    /// Each object that has an address, with that address.
+    pub fn given(&self) -> Vec<(i128, i128)> {
+        self.placed.iter().map(|&(first, _, object)| (object, first)).collect()
+    }
+
     /// 0 if no object lies there.
     pub fn occupant(&self, address: i128) -> i128 {
         self.placed

@@ -105,6 +105,10 @@ impl<'a> Encoding<'a> {
         Encoding { shapes, input, placements, fixed, variables }
     }
 
+    pub fn numbers(&self) -> impl Iterator<Item = i128> + '_ {
+        self.placements.iter().map(|placement| placement.number)
+    }
+
     /// The number, start and end of each object that is in memory.
     pub fn extents(&self) -> impl Iterator<Item = (i128, i128, i128)> + '_ {
         let placed = self.placements.iter().zip(&self.input.objects).filter(|(placement, _)| placement.number != 0);

@@ -4,6 +4,7 @@ use super::addresses::Addresses;
 use super::encoding::{Datum, Encoding};
 use super::evaluate::{Halt, Value};
 use super::footprint::{Footprint, Pin, is_unchanged};
+use super::observer::Observer;
 use super::run::{BadAccess, Cell, Demand, Draw, End, Oracle, Run};
 use super::shadow::{Origin, Shadow};
 use super::shape::integer_at;
@@ -53,7 +54,7 @@ pub struct Cache {
 
 /// The state of one run.
 pub struct Machine<'a> {
-    lowered: &'a Lowered,
+    pub(super) lowered: &'a Lowered,
     pub(super) terms: &'a Terms,
     pub(super) plan: &'a Plan,
     pub(super) cache: &'a mut Cache,
@@ -65,6 +66,9 @@ pub struct Machine<'a> {
     /// The cells that were read before they were written, and are no part of the input.
     uninitialised: FxHashMap<(Symbol, Point), Value>,
     pub(super) shadow: Option<Shadow>,
+    pub(super) observer: Option<Observer>,
+    pub(super) alters_nans: bool,
+    made_nan: bool,
     pub(super) work: u64,
     pub(super) fuel: u64,
     pub(super) depth: u32,
@@ -75,8 +79,8 @@ pub struct Machine<'a> {
     addresses: Addresses,
     keys: i128,
     block: BlockId,
-    draws: Vec<Draw>,
-    allocations: Vec<i128>,
+    pub(super) draws: Vec<Draw>,
+    pub(super) allocations: Vec<i128>,
     writes: Vec<(Point, Value)>,
 }
 
@@ -99,6 +103,9 @@ impl<'a> Machine<'a> {
             store: Store::new(plan.maps),
             uninitialised: FxHashMap::default(),
             shadow: None,
+            observer: None,
+            alters_nans: false,
+            made_nan: false,
             work: 0,
             fuel: u64::MAX,
             depth: 0,
@@ -137,8 +144,10 @@ impl<'a> Machine<'a> {
             (End::Fail(_), &BlockRole::Fail(Failure::Access { write, object })) => self.diagnose(object, write).ok(),
             _ => None,
         };
-        let Machine { draws, allocations, shadow, work, .. } = self;
-        Run { end, access, visits, route, draws, allocations, work, shadow }
+        let observation = self.conclude_observation();
+        let Machine { draws, allocations, addresses, made_nan, shadow, work, .. } = self;
+        let addresses = addresses.given();
+        Run { end, access, visits, route, draws, allocations, addresses, made_nan, observation, work, shadow }
     }
 
     fn diagnose(&mut self, object: TermId, write: bool) -> Result<BadAccess, Halt> {
@@ -149,7 +158,7 @@ impl<'a> Machine<'a> {
             _ if object == 0 => BadAccess::Null,
             _ if object <= -memory::SPAN => BadAccess::Invalid,
             memory::DEAD => BadAccess::Dead,
-            memory::READ_ONLY if write => BadAccess::ReadOnly,
+            memory::READ_ONLY if write => BadAccess::ReadOnly { is_static: object < memory::SPAN },
             _ => BadAccess::OutOfBounds { size: of(memory::END)? - of(memory::START)? },
         })
     }
@@ -174,6 +183,10 @@ impl<'a> Machine<'a> {
                         Some(Value { is_approximate: self.met_approximation, ..value });
                 }
                 (Statement::Havoc(variable), _) => self.variables[variable.0 as usize] = Some(self.havoc(variable)?),
+            }
+            if let (Some(_), Statement::Assign(variable, _) | Statement::Havoc(variable)) = (&self.observer, *statement)
+            {
+                self.observe_assignment(variable)?;
             }
         }
         self.met_approximation = false;
@@ -209,17 +222,21 @@ impl<'a> Machine<'a> {
 
     fn havoc(&mut self, variable: Symbol) -> Result<Value, Halt> {
         let described = &self.lowered.map.variables[variable.0 as usize];
+        if let (Some(observer), Some(call)) = (&mut self.observer, described.call) {
+            observer.note_choice(call, self.draws.len());
+        }
         match &described.havoc {
             Some(Havoc::Optimisation) => return Ok(Value::from(0)),
             Some(Havoc::Key) => {
                 self.keys += 1;
+                self.observer.iter_mut().for_each(|observer| observer.note_stretch(self.keys));
                 return Ok(Value::from(self.keys));
             }
             Some(Havoc::Float(operation, operands)) => {
                 let frame = self.frame(Point::default());
                 let operands =
                     operands.iter().map(|&operand| self.concrete(operand, &frame)).collect::<Result<Vec<_>, _>>()?;
-                if let Some(result) = operation.apply(&operands).or_else(|| operation.some_nan(&operands)) {
+                if let Some(result) = operation.apply(&operands).or_else(|| self.nan(operation.some_nan(&operands)?)) {
                     return Ok(Value { is_approximate: self.met_approximation, ..Value::from(result) });
                 }
             }
@@ -227,6 +244,13 @@ impl<'a> Machine<'a> {
         }
         let demand = Demand::of(described);
         Ok(Value { is_approximate: matches!(demand, Demand::Approximation(_)), ..self.draw(variable, None, demand) })
+    }
+
+    fn nan(&mut self, bits: i128) -> Option<i128> {
+        self.made_nan = true;
+        // The highest bit of the exponent is set, and the sign lies just above it.
+        let sign = 2 << bits.checked_ilog2()?;
+        Some(if self.alters_nans { bits ^ sign ^ 1 } else { bits })
     }
 
     fn assign_map(&mut self, map: Symbol, body: TermId, footprint: &Footprint) -> Result<(), Halt> {
@@ -249,8 +273,10 @@ impl<'a> Machine<'a> {
                     }
                 }
                 for (point, value) in writes.drain(..) {
-                    if map == memory::KIND && value.number == memory::HEAP {
+                    if map == memory::KIND && value.number == memory::HEAP && point[0] >= memory::SPAN {
                         self.allocations.push(point[0]);
+                    } else if let Some(observer) = &mut self.observer {
+                        observer.note_write(map, point, value.number);
                     }
                     self.store.write(slot, point, value);
                 }

@@ -6,12 +6,14 @@ mod evaluate;
 mod footprint;
 mod input;
 mod machine;
+mod observer;
 mod run;
 mod shadow;
 mod shape;
 mod store;
 
 pub use input::{Input, Object};
+pub use observer::{Exchange, Held, Observation, Watch};
 pub use run::{BadAccess, Cell, Demand, Draw, End, Oracle, Run};
 pub(crate) use shadow::{Origin, Shadow};
 pub(crate) use shape::wrap;
@@ -22,6 +24,7 @@ use evaluate::Value;
 use goatherd_format::TermId;
 use goatherd_frontend::{Lowered, memory};
 use machine::{Cache, Machine, Plan};
+use observer::Observer;
 use std::time::Instant;
 
 pub struct Interpreter<'p> {
@@ -70,18 +73,40 @@ impl<'p> Interpreter<'p> {
 
     /// Runs a tidy input until the program ends or has used `fuel`.
     pub fn run(&mut self, input: &Input, oracle: &mut dyn Oracle, fuel: u64) -> Run {
-        self.execute(input, oracle, fuel, None)
+        self.execute(input, oracle, fuel, |_| {})
+    }
+
+    /// Also records what the watched calls do, and the variables at the end.
+    pub fn observe(&mut self, input: &Input, oracle: &mut dyn Oracle, fuel: u64, watches: &[Watch]) -> Run {
+        let observer = Observer::new(self.lowered, watches);
+        self.execute(input, oracle, fuel, |machine| machine.observer = Some(observer))
+    }
+
+    /// Each NaN that the run computes gets another sign and payload than in other runs.
+    pub(crate) fn run_with_other_nans(&mut self, input: &Input, oracle: &mut dyn Oracle, fuel: u64) -> Run {
+        self.execute(input, oracle, fuel, |machine| machine.alters_nans = true)
+    }
+
+    /// The number that each object of the input has in a run; 0 for a parameter that is kept in variables.
+    pub fn object_numbers(&self, input: &Input) -> Vec<i128> {
+        Encoding::new(&self.lowered.map, &self.shapes, input, self.array_start).numbers().collect()
     }
 
     /// Also records what the branches say about the input's integers and lengths and about the draws.
     pub(crate) fn trace(&mut self, input: &Input, oracle: &mut dyn Oracle, fuel: u64) -> Run {
-        self.execute(input, oracle, fuel, Some(Shadow::default()))
+        self.execute(input, oracle, fuel, |machine| machine.shadow = Some(Shadow::default()))
     }
 
-    fn execute(&mut self, input: &Input, oracle: &mut dyn Oracle, fuel: u64, shadow: Option<Shadow>) -> Run {
+    fn execute(
+        &mut self,
+        input: &Input,
+        oracle: &mut dyn Oracle,
+        fuel: u64,
+        prepare: impl FnOnce(&mut Machine<'_>),
+    ) -> Run {
         let encoding = Encoding::new(&self.lowered.map, &self.shapes, input, self.array_start);
         let mut machine = Machine::new(self.lowered, &self.plan, &mut self.cache, &encoding, oracle);
-        machine.shadow = shadow;
+        prepare(&mut machine);
         machine.run(fuel, self.deadline)
     }
 

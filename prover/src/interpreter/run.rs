@@ -1,5 +1,6 @@
 //! What a run asks of its environment, and what it leaves behind.
 
+use super::observer::Observation;
 use super::shadow::Shadow;
 use goatherd_format::{BlockId, Symbol};
 use goatherd_frontend::{Havoc, Integer, Variable, VariableRole};
@@ -25,6 +26,8 @@ pub enum Demand {
     Approximation(Integer),
     /// The lowest bit says whether an object lies below those before it, and the rest how far it is from a round address.
     Address,
+    /// 1 if the compiler puts its own code in place of a library function that a file defines.
+    Expansion,
 }
 
 impl Demand {
@@ -39,6 +42,7 @@ impl Demand {
             (Some(Havoc::Order), _) => Demand::Order,
             (Some(Havoc::Gap | Havoc::Start), _) | (_, VariableRole::Offset) => Demand::Placement,
             (_, VariableRole::Object) => Demand::WildPointer,
+            (Some(Havoc::Environment), VariableRole::Internal) => Demand::Expansion,
             (Some(Havoc::Environment), _) => Demand::Environment(integer),
             (Some(Havoc::Approximation | Havoc::Float(..)), _) => Demand::Approximation(integer),
             _ => Demand::Garbage(integer),
@@ -116,7 +120,10 @@ pub enum BadAccess {
     Invalid,
     /// Of a freed block or a local that has ended.
     Dead,
-    ReadOnly,
+    /// The object is automatic, or one of the library's, unless it is static.
+    ReadOnly {
+        is_static: bool,
+    },
     /// Outside an object of this many bytes.
     OutOfBounds {
         size: i128,
@@ -135,6 +142,12 @@ pub struct Run {
     pub draws: Vec<Draw>,
     /// The heap objects that the run made, in order.
     pub allocations: Vec<i128>,
+    /// Each object whose address the run took, with that address.
+    pub addresses: Vec<(i128, i128)>,
+    /// It computed a NaN, whose bits are up to the machine.
+    pub made_nan: bool,
+    /// Set by [`super::Interpreter::observe`].
+    pub observation: Option<Observation>,
     /// The fuel used: about one unit for each term evaluated.
     pub work: u64,
     pub(crate) shadow: Option<Shadow>,

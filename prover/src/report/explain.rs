@@ -2,7 +2,7 @@
 
 use super::origins::Origins;
 use super::refusals;
-use super::{Code, Diagnostic, FailingRun, Input, Place, Severity, Step, counted};
+use super::{Code, Diagnostic, FailingRun, Input, Place, Severity, Step, counted, read_source};
 use crate::interpreter::BadAccess;
 use crate::search::{GaveUp, StopReason};
 use crate::witness::{Counterexample, Vacuity};
@@ -16,6 +16,8 @@ use std::time::Duration;
 /// How much of a long path the text shows. JSON and SARIF have all of it.
 const LONGEST_PATH: usize = 40;
 const LINE_WIDTH: usize = 100;
+/// How many assertions outside the harness get a warning each for not being reached.
+const MOST_UNREACHED: usize = 3;
 
 pub fn timeout(limit: Duration) -> Diagnostic {
     let seconds = limit.as_secs_f64();
@@ -62,6 +64,9 @@ impl<'a> Explainer<'a> {
         let chosen = choices.iter().map(|choice| format!("\n  at {}, {}", self.brief(&choice.place), choice.text));
         let setting: String = given.chain(chosen).collect();
         diagnostic.notes.extend((!setting.is_empty()).then(|| format!("in this run:{setting}")));
+        let variables = self.variables_on_failing_line(found);
+        let values = String::from_iter(variables.iter().map(|it| format!("\n  {} = {}", it.name, it.value)));
+        diagnostic.notes.extend((!values.is_empty()).then(|| format!("at the failure:{values}")));
         diagnostic.notes.extend((!path.is_empty()).then(|| self.path_note(&path)));
         if choices.iter().any(|choice| choice.text.starts_with("the allocation")) {
             diagnostic =
@@ -70,7 +75,16 @@ impl<'a> Explainer<'a> {
             diagnostic =
                 diagnostic.help("fix the code, or if this input cannot occur, exclude it with `__VERIFIER_assume`");
         }
-        (diagnostic, FailingRun { inputs, choices, path, reproducer: None })
+        (diagnostic, FailingRun { inputs, choices, variables, path, reproducer: None })
+    }
+
+    fn variables_on_failing_line(&self, found: &Counterexample) -> Vec<Input> {
+        let Place { file, line } = self.place(found.failure);
+        let text = read_source(&file).unwrap_or_default();
+        let line = text.lines().nth((line as usize).wrapping_sub(1)).unwrap_or_default();
+        let words = Vec::from_iter(line.split(|letter: char| !letter.is_alphanumeric() && letter != '_'));
+        let named = found.variables.iter().filter(|it| it.name.split('.').all(|part| words.contains(&part)));
+        named.map(|it| Input { name: it.name.clone(), value: it.value.clone() }).collect()
     }
 
     fn headline(&self, found: &Counterexample) -> String {
@@ -82,18 +96,22 @@ impl<'a> Explainer<'a> {
             BadAccess::Null => format!("{noun} through NULL"),
             BadAccess::Invalid => format!("{noun} through a pointer that is uninitialised or opaque"),
             BadAccess::Dead => format!("{noun} {preposition} a freed block or a local that has ended"),
-            BadAccess::ReadOnly => format!("{noun} {preposition} a constant or a string literal"),
+            BadAccess::ReadOnly { .. } => format!("{noun} {preposition} a constant or a string literal"),
             BadAccess::OutOfBounds { size: 1 } => format!("{noun} outside an object of 1 byte"),
             BadAccess::OutOfBounds { size } => format!("{noun} outside an object of {size} bytes"),
         }
     }
 
-    /// Such as `20, 8 (3 times), list.h:12, 9`.
+    /// Such as `a.c:20, 8 (3 times), list.h:12, 13, a.c:9`: a file is named where the path enters it.
     fn path_note(&self, path: &[Step]) -> String {
         let skipped = path.len().saturating_sub(LONGEST_PATH);
         let mut lines = vec![format!("the path, by line:{}", if skipped > 0 { " ...," } else { "" })];
+        let mut file = None;
         for Step { place, times } in &path[skipped..] {
-            let name = if place.is_in(self.path) { place.line.to_string() } else { self.brief(place) };
+            let name = match (file.replace(&place.file) == Some(&place.file), Path::new(&place.file).file_name()) {
+                (false, Some(name)) => format!("{}:{}", name.display(), place.line),
+                _ => place.line.to_string(),
+            };
             let step = if *times > 1 { format!(" {name} ({times} times),") } else { format!(" {name},") };
             match lines.last_mut() {
                 Some(line) if line.len() + step.len() <= LINE_WIDTH => *line += &step,
@@ -105,31 +123,45 @@ impl<'a> Explainer<'a> {
 
     /// One error for each construct that is not modelled: first those at the blocks that runs were found to reach.
     pub fn obstacles(&self, reached: &[BlockId]) -> Vec<Diagnostic> {
-        let met = reached.iter().filter_map(|&block| {
-            let (Failure::Unsupported(refusal), info) = (self.failure(block)?, &self.map.blocks[block.0 as usize])
-            else {
-                return None;
-            };
-            Some((Obstacle { refusal: refusal.clone(), position: info.position.clone(), call: info.call }, true))
-        });
-        let mut all: Vec<(Obstacle, bool)> = Vec::new();
-        for (obstacle, is_met) in met.chain(self.map.obstacles.iter().map(|obstacle| (obstacle.clone(), false))) {
-            if all.iter().all(|(known, _)| known.refusal != obstacle.refusal) {
-                all.push((obstacle, is_met));
-            }
-        }
-        all.iter().map(|(obstacle, is_met)| self.obstacle(obstacle, *is_met)).collect()
+        self.all_obstacles(reached, "a run gets here")
     }
 
-    fn obstacle(&self, Obstacle { refusal, position, call }: &Obstacle, is_met: bool) -> Diagnostic {
+    /// The same if the search has stopped at such a construct, which no run was found to reach.
+    pub fn obstacles_in_way(&self, gave_up: &GaveUp, limit: Duration) -> Option<Vec<Diagnostic>> {
+        let stuck = gave_up.stuck.as_ref()?.failure;
+        matches!(self.failure(stuck)?, Failure::Unsupported(_)).then_some(())?;
+        let mut diagnostics = self.all_obstacles(&[stuck], "the proof could not show that no run gets here");
+        let first = diagnostics.first_mut()?;
+        first.notes.push("no run was found that gets here, and none that fails".into());
+        first.help.extend((gave_up.reason == StopReason::Timeout).then(|| more_time(limit)));
+        Some(diagnostics)
+    }
+
+    /// Those at the blocks come first, with this label.
+    fn all_obstacles(&self, blocks: &[BlockId], label: &str) -> Vec<Diagnostic> {
+        let met = blocks.iter().filter_map(|&block| {
+            let Failure::Unsupported(refusal) = self.failure(block)? else { return None };
+            let info = &self.map.blocks[block.0 as usize];
+            Some((Obstacle { refusal: refusal.clone(), position: info.position.clone(), call: info.call }, Some(label)))
+        });
+        let mut all: Vec<(Obstacle, Option<&str>)> = Vec::new();
+        for (obstacle, label) in met.chain(self.map.obstacles.iter().map(|obstacle| (obstacle.clone(), None))) {
+            if all.iter().all(|(known, _)| known.refusal != obstacle.refusal) {
+                all.push((obstacle, label));
+            }
+        }
+        all.iter().map(|(obstacle, label)| self.obstacle(obstacle, *label)).collect()
+    }
+
+    fn obstacle(&self, Obstacle { refusal, position, call }: &Obstacle, label: Option<&str>) -> Diagnostic {
         let own = refusal.position.as_ref().unwrap_or(position);
-        let mut diagnostic = Diagnostic::error(Code::Refused, &refusal.message)
-            .label(own.into(), if is_met { "a run gets here" } else { "" });
+        let mut diagnostic =
+            Diagnostic::error(Code::Refused, &refusal.message).label(own.into(), label.unwrap_or_default());
         if own != position {
             diagnostic = diagnostic.label(position.into(), "through this call");
         }
         diagnostic = self.in_calls(diagnostic, *call);
-        if !is_met {
+        if label.is_none() {
             diagnostic =
                 diagnostic.note("no run was found that gets here; that is no obstacle if a proof shows that none can");
         }
@@ -144,7 +176,7 @@ impl<'a> Explainer<'a> {
             StopReason::Memory => (Code::Memory, " within the memory budget".into()),
         };
         let failure = gave_up.stuck.as_ref().and_then(|stuck| self.failure(stuck.failure));
-        let goal = failure.map_or("that the harness is safe".into(), goal);
+        let goal = failure.map_or("that the harness is safe", goal);
         let mut diagnostic = Diagnostic::error(code, format!("could not prove{limit_met} {goal}"));
         match &gave_up.stuck {
             Some(stuck) => {
@@ -191,7 +223,19 @@ impl<'a> Explainer<'a> {
             }
             diagnostics.push(diagnostic);
         }
-        for &block in &vacuity.unreached {
+        let (mut shown, others): (Vec<BlockId>, Vec<BlockId>) =
+            vacuity.unreached.iter().partition(|&&block| self.place(block).is_in(self.path));
+        // A library has many assertions that are meant never to run.
+        if others.len() > MOST_UNREACHED {
+            let message = format!("no run was found that reaches {} assertions in other files", others.len());
+            let places = others.iter().take(MOST_UNREACHED).map(|&block| self.place(block));
+            let diagnostic =
+                places.fold(Diagnostic::warning(Code::Unreached, message), |it, place| it.label(place, ""));
+            diagnostics.push(diagnostic.note(format!("only the first {MOST_UNREACHED} are shown")));
+        } else {
+            shown.extend(others);
+        }
+        for block in shown {
             let diagnostic = Diagnostic::warning(Code::Unreached, "no run was found that reaches this assertion");
             let help = "if it is meant to run, look at the assumptions and conditions before it";
             diagnostics.push(self.at(diagnostic, block, "it may hold only because it never runs").help(help));
@@ -269,8 +313,8 @@ pub fn happening(failure: &Failure) -> &'static str {
 }
 
 /// The absence of the failure, as something to prove.
-fn goal(failure: &Failure) -> String {
-    let goal = match failure {
+fn goal(failure: &Failure) -> &'static str {
+    match failure {
         Failure::Assertion => "that an assertion holds",
         Failure::Access { write: false, .. } => "that a read is valid",
         Failure::Access { write: true, .. } => "that a write is valid",
@@ -291,16 +335,12 @@ fn goal(failure: &Failure) -> String {
         Failure::MemberIndex => "that an index stays in its member array",
         Failure::NullMember => "that a member's address is not taken through NULL",
         Failure::Precondition => "that the argument of a library function or a built-in is allowed",
-        Failure::Unsupported(refusal) => {
-            return format!("that no run gets to what is not modelled: {}", refusal.message);
-        }
-    };
-    goal.into()
+        Failure::Unsupported(_) => "that no run leaves what Goatherd models",
+    }
 }
 
 fn hint(failure: Option<&Failure>) -> &'static str {
     match failure {
-        Some(Failure::Unsupported(refusal)) => refusals::advice(refusal).unwrap_or_default(),
         Some(Failure::SignedOverflow | Failure::DivisionOverflow | Failure::Shift | Failure::DivisionByZero) => {
             "bound the operands with `__VERIFIER_assume`"
         }

@@ -55,6 +55,9 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// There is a proof, but no run was found that reaches the end of the harness.
     pub vacuous: bool,
+    /// How many assertions no run was found to reach.
+    #[serde(skip)]
+    pub unreached: usize,
     #[serde(serialize_with = "serialize_claim")]
     pub claim: Option<Claim>,
     pub certificate: Option<CertificateFile>,
@@ -65,8 +68,8 @@ pub struct Outcome {
 
 impl Outcome {
     pub fn new(source: String, verdict: Verdict, diagnostics: Vec<Diagnostic>) -> Self {
-        let (vacuous, claim, certificate, counterexample, seconds) = Default::default();
-        Outcome { source, verdict, vacuous, claim, certificate, counterexample, diagnostics, seconds }
+        let (vacuous, unreached, claim, certificate, counterexample, seconds) = Default::default();
+        Outcome { source, verdict, vacuous, unreached, claim, certificate, counterexample, diagnostics, seconds }
     }
 }
 
@@ -87,6 +90,8 @@ pub struct FailingRun {
     pub inputs: Vec<Input>,
     /// What the environment did, such as an allocation that failed.
     pub choices: Vec<Label>,
+    /// Those of the failing line, with their values at the failure.
+    pub variables: Vec<Input>,
     /// The lines that run, up to the one that fails. Those of a loop are listed once.
     pub path: Vec<Step>,
     pub reproducer: Option<String>,

@@ -1,6 +1,6 @@
 //! The report for people.
 
-use super::{Code, Outcome, Report, Verdict, counted, orphan_warning};
+use super::{Outcome, Report, Verdict, counted, orphan_warning};
 use anstyle::{AnsiColor, Style};
 use goatherd_checker::cli::{FOLDER_CLAIM, printable};
 
@@ -74,7 +74,7 @@ fn word(outcome: &Outcome, width: usize, colour: bool) -> String {
 /// The gist of the outcome, for the line that has its verdict.
 fn remark(outcome: &Outcome) -> String {
     if outcome.verdict == Verdict::Proved {
-        let unreached = outcome.diagnostics.iter().filter(|diagnostic| diagnostic.code == Code::Unreached).count();
+        let unreached = outcome.unreached;
         let remarks = [
             outcome.vacuous.then(|| "proved, but no run was found that reaches its end".to_owned()),
             is_reused(outcome).then(|| "up to date".to_owned()),

@@ -7,7 +7,7 @@ use super::scenario::Scenario;
 use super::shrink::oddness;
 use super::steer::Steering;
 use super::theme::{Constants, Theme, below, percent, pick};
-use crate::interpreter::{Draw, End, Input, Interpreter, Run};
+use crate::interpreter::{End, Input, Interpreter, Run};
 use fastrand::Rng;
 use goatherd_format::BlockId;
 use goatherd_frontend::{BlockRole, Ending, Failure, Lowered};
@@ -35,7 +35,6 @@ const SHARES: [(Means, u64); 4] = [(Means::Fresh, 3), (Means::Edit, 2), (Means::
 /// A run that returns from the entry.
 pub struct Completion {
     pub input: Input,
-    pub draws: Vec<Draw>,
     merit: i64,
 }
 
@@ -83,7 +82,7 @@ impl<'p> Explorer<'p> {
         Some(Explorer {
             lowered,
             interpreter: Interpreter::new(lowered)?,
-            constants: Constants::of(&lowered.program),
+            constants: Constants::of(lowered),
             rng: Rng::with_seed(1),
             seen: vec![0; blocks],
             asked: vec![0; blocks],
@@ -275,7 +274,7 @@ impl<'p> Explorer<'p> {
                 // A good example does much with little.
                 let merit = 4 * run.route.len() as i64 - (scenario.size() as i64).pow(2) / 8 - self.digits(&scenario);
                 if self.completion.as_ref().is_none_or(|best| merit > best.merit) {
-                    self.completion = Some(Completion { input: scenario.input.clone(), draws: run.draws, merit });
+                    self.completion = Some(Completion { input: scenario.input.clone(), merit });
                 }
             }
             _ => {}

@@ -2,7 +2,7 @@
 
 use goatherd_format::BlockId;
 
-/// A parameter of the entry and its value in C's notation: `3`, `{ .s = "ab\0", .n_s = 3 }`,
+/// A variable, such as a parameter of the entry, and its value in C's notation: `3`, `{ .s = "ab\0", .n_s = 3 }`,
 /// `{ .key = 1 } -> { .key = 2 } -> NULL`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Argument {
@@ -35,8 +35,8 @@ pub struct PathStep {
 /// What runs of a proved harness were found to do.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Vacuity {
-    /// A run that returns from the entry; `None` if none was found.
-    pub completes: Option<Example>,
+    /// The input of a run that returns from the entry; `None` if none was found.
+    pub completes: Option<Vec<Argument>>,
     /// A block of each assertion that no run was found to reach, one for each source position.
     pub unreached: Vec<BlockId>,
 }

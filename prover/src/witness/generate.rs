@@ -3,7 +3,7 @@
 use super::theme::{Constants, Stream, Theme, below, percent, pick};
 use crate::interpreter::{Input, LeafKind, Object, Shapes};
 use fastrand::Rng;
-use goatherd_format::Program;
+use goatherd_frontend::Lowered;
 use std::collections::BTreeMap;
 
 /// Nested structures stop growing at this many cells.
@@ -28,8 +28,8 @@ enum Ending {
 }
 
 /// Valid inputs of a program, the same for the same seed. Their structures have up to about `longest` items.
-pub fn sample_inputs(program: &Program, shapes: &Shapes, seed: u64, longest: usize) -> impl Iterator<Item = Input> {
-    let (mut rng, constants) = (Rng::with_seed(seed), Constants::of(program));
+pub fn sample_inputs(lowered: &Lowered, shapes: &Shapes, seed: u64, longest: usize) -> impl Iterator<Item = Input> {
+    let (mut rng, constants) = (Rng::with_seed(seed), Constants::of(lowered));
     std::iter::repeat_with(move || {
         let length = below(&mut rng, longest + 1);
         generate(shapes, &Theme::new(&mut rng, &constants, length))

@@ -1,24 +1,26 @@
 //! Concrete runs that show something: a failure, or that a proved harness is not vacuous.
 
+mod choices;
 mod counterexample;
 mod explorer;
 mod findings;
 mod generate;
 mod mutate;
 mod native;
+mod notation;
 mod render;
 mod reproducer;
 mod scenario;
 mod shrink;
 mod steer;
 mod theme;
-mod tokens;
+mod world;
 
 pub use counterexample::Counterexample;
 pub use findings::{Argument, Choice, Example, PathStep, Vacuity};
 pub use generate::sample_inputs;
-pub use native::NativeHarness;
-pub use tokens::{Token, TokenKind, tokenize};
+pub use native::{NativeHarness, Token, TokenKind, tokenize};
+pub use reproducer::{Reproducer, SIGNATURE};
 
 use explorer::{Completion, Explorer};
 use goatherd_format::BlockId;
@@ -81,8 +83,8 @@ impl<'p> Hunt<'p> {
             |copies: &&Vec<BlockId>| self.explorer.as_ref().is_none_or(|explorer| !reached(explorer, copies));
         let unreached = assertions.values().filter(is_unreached).map(|copies| copies[0]).collect();
         let completes = self.explorer.as_ref().and_then(|explorer| {
-            let Completion { input, draws, .. } = explorer.completion.as_ref()?;
-            Some(render::example(self.lowered, explorer.interpreter.shapes(), input, draws, &[]))
+            let Completion { input, .. } = explorer.completion.as_ref()?;
+            Some(render::arguments(&self.lowered.map, explorer.interpreter.shapes(), input))
         });
         Vacuity { completes, unreached }
     }

@@ -1,89 +1,24 @@
-//! Inputs and choices in C's notation, for people: strings as strings, lists as chains, repeats counted.
+//! Inputs in C's notation, for people: strings as strings, and lists as chains.
 
-use super::findings::{Argument, Choice, Example};
-use crate::interpreter::{Demand, Draw, Input, LeafKind, Shapes};
-use goatherd_format::{BlockId, Symbol};
-use goatherd_frontend::{Form, Havoc, Integer, Layout, Lowered};
+use super::findings::Argument;
+use super::notation::{float, number, sequence, string};
+use crate::interpreter::{Input, LeafKind, Shapes};
+use goatherd_frontend::{BitField, Form, Integer, Layout, Member, Parameter, SourceMap};
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-/// This many equal neighbours are shown once, with their number.
-const REPEATS: usize = 8;
-/// A sequence shows this many entries, and a value this many levels of pointers. The reproducer has all the rest.
-const MAX_ENTRIES: usize = 24;
+/// A value shows this many levels of pointers. The reproducer has all the rest.
 const MAX_DEPTH: usize = 12;
-const MAX_CHARACTERS: usize = 100;
+/// A struct with more members than this leaves out those that are 0, as an initialiser may.
+const MAX_MEMBERS: usize = 8;
 
-/// Of the draws that a user has no say in, only those from the sources in `accidents` are shown.
-pub fn example(lowered: &Lowered, shapes: &Shapes, input: &Input, draws: &[Draw], accidents: &[Symbol]) -> Example {
-    let renderer = Renderer { layouts: &lowered.map.layouts, shapes, input };
-    let argument = |(object, parameter): (usize, &goatherd_frontend::Parameter)| Argument {
+pub fn arguments(map: &SourceMap, shapes: &Shapes, input: &Input) -> Vec<Argument> {
+    let renderer = Renderer { layouts: &map.layouts, shapes, input };
+    let argument = |(object, parameter): (usize, &Parameter)| Argument {
         name: parameter.name.escape_default().collect(),
         value: renderer.value(parameter.layout, &mut Place { object, cell: 0, depth: 0 }, &[]),
     };
-    let arguments = lowered.map.parameters.iter().enumerate().map(argument).collect();
-    Example { arguments, choices: choices(lowered, draws, accidents) }
-}
-
-/// What the draws of one choice have in common.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Site {
-    Variable(Symbol, BlockId),
-    Object(i128),
-}
-
-fn choices(lowered: &Lowered, draws: &[Draw], accidents: &[Symbol]) -> Vec<Choice> {
-    let is_shown = |draw: &&Draw| {
-        matches!(draw.demand, Demand::Nondet(_) | Demand::AllocationFails) || accidents.contains(&draw.source)
-    };
-    let (mut places, mut sites) = (BTreeMap::new(), Vec::<Vec<&Draw>>::new());
-    for draw in draws.iter().filter(is_shown) {
-        let site = draw.cell.map_or(Site::Variable(draw.source, draw.block), |cell| Site::Object(cell.object));
-        let place = *places.entry(site).or_insert(sites.len());
-        sites.resize(sites.len().max(place + 1), Vec::new());
-        sites[place].push(draw);
-    }
-    let choice = |draws: Vec<&Draw>| {
-        let (first, values) = (draws[0], sequence(draws.iter().map(|draw| answer(draw)), ", "));
-        let variable = &lowered.map.variables[first.source.0 as usize];
-        let text = match (first.demand, first.cell, &variable.havoc) {
-            (_, Some(cell), _) => format!("an uninitialised object of {} bytes holds {}", cell.size, contents(draws)),
-            (_, _, Some(Havoc::Nondet(name))) => format!("__VERIFIER_nondet_{name}() returns {values}"),
-            (Demand::AllocationFails, ..) if draws.iter().all(|draw| draw.value == 0) => return None,
-            (Demand::AllocationFails, ..) => format!("the allocation returns {values}"),
-            (Demand::Order, ..) => "the operands are evaluated in one of the orders that C allows".into(),
-            (Demand::Address, ..) => "an object gets one of the addresses that it may have".into(),
-            (Demand::Environment(_), ..) => format!("the outside world answers {values}"),
-            (_, _, Some(Havoc::Volatile)) => format!("a volatile object reads as {values}"),
-            _ if variable.name.is_empty() => format!("an indeterminate value reads as {values}"),
-            _ => format!("the uninitialised `{}` reads as {values}", variable.name.escape_default()),
-        };
-        Some(Choice { block: first.block, text })
-    };
-    sites.into_iter().filter_map(choice).take(MAX_ENTRIES).collect()
-}
-
-fn answer(draw: &Draw) -> String {
-    match (draw.demand, draw.value) {
-        (Demand::Nondet(integer) | Demand::Garbage(integer) | Demand::Environment(integer), value) => {
-            number(integer, value)
-        }
-        (Demand::WildPointer, 0) | (Demand::AllocationFails, 1) => "NULL".into(),
-        (Demand::WildPointer, _) => "a wild pointer".into(),
-        _ => "a block".into(),
-    }
-}
-
-/// The cells of one object that were read, in runs of neighbours.
-fn contents(mut draws: Vec<&Draw>) -> String {
-    draws.sort_by_key(|draw| draw.cell);
-    let adjoin = |left: &&Draw, right: &&Draw| {
-        left.cell.map(|cell| cell.offset + cell.width) == right.cell.map(|cell| cell.offset)
-    };
-    let run = |run: &[&Draw]| {
-        let offset = run[0].cell.map_or(0, |cell| cell.offset);
-        format!("{} at byte {offset}", sequence(run.iter().map(|draw| answer(draw)), ", "))
-    };
-    sequence(draws.chunk_by(adjoin).map(run), "; ")
+    map.parameters.iter().enumerate().map(argument).collect()
 }
 
 /// The next cell to be shown.
@@ -104,26 +39,15 @@ impl Renderer<'_> {
     fn value(&self, layout: usize, place: &mut Place, hidden: &[usize]) -> String {
         match &self.layouts[layout].form {
             Form::Array { element, length } => self.items(*element, *length as usize, place),
-            Form::Struct(members) => {
-                let mut shown = Vec::new();
-                for member in members {
-                    let is_hidden =
-                        hidden.contains(&place.cell) && matches!(self.layouts[member.layout].form, Form::Pointer(_));
-                    let value = self.value(member.layout, place, hidden);
-                    match member.name.as_str() {
-                        _ if is_hidden || (value == "{}" && !hidden.is_empty()) => {}
-                        "" => shown.push(value),
-                        name => shown.push(format!(".{} = {value}", name.escape_default())),
-                    }
-                }
-                braces(shown.join(", "))
-            }
+            Form::Struct(members) => self.record(&self.layouts[layout], members, place, hidden),
             Form::Integer(_) | Form::Pointer(_) => {
                 let (object, cell) = (&self.input.objects[place.object], place.cell);
                 place.cell += 1;
                 let target = &mut Place { object: object.cells[cell] as usize, cell: 0, depth: place.depth + 1 };
                 match (object.kind(self.shapes, cell), object.cells[cell]) {
-                    (LeafKind::Integer(integer), value) => number(integer, value),
+                    (LeafKind::Integer(integer), value) => {
+                        self.layouts[layout].float.and_then(|it| float(it, value)).unwrap_or(number(integer, value))
+                    }
                     (LeafKind::Count { .. }, value) => value.to_string(),
                     (_, 0) => "NULL".into(),
                     (LeafKind::Token, token) => format!("token{token}"),
@@ -138,6 +62,71 @@ impl Renderer<'_> {
                 }
             }
         }
+    }
+
+    fn record(&self, layout: &Layout, members: &[Member], place: &mut Place, hidden: &[usize]) -> String {
+        let (first, mut shown) = (place.cell, Vec::new());
+        for member in members {
+            let start = place.cell;
+            let is_hidden = hidden.contains(&start) && matches!(self.layouts[member.layout].form, Form::Pointer(_));
+            let value = self.value(member.layout, place, hidden);
+            let is_zero = self.input.objects[place.object].cells[start..place.cell].iter().all(|&cell| cell == 0);
+            let holds = |field: &BitField| {
+                field.bits.start < 8 * (member.offset + self.layouts[member.layout].size)
+                    && 8 * member.offset < field.bits.end
+            };
+            let text = match member.name.as_str() {
+                _ if is_hidden || (value == "{}" && !hidden.is_empty()) => continue,
+                _ if (is_zero && members.len() > MAX_MEMBERS) || layout.bit_fields.iter().any(holds) => continue,
+                "" => value,
+                name => format!(".{} = {value}", name.escape_default()),
+            };
+            shown.push((8 * member.offset, text));
+        }
+        let bytes = if layout.is_irregular { self.bytes(place.object, first..place.cell) } else { None };
+        match (bytes, layout.float) {
+            (Some(bytes), _) if layout.spelling.ends_with("__int128") => {
+                let bits = bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u128::from(byte));
+                return if layout.spelling == "__int128" { (bits as i128).to_string() } else { bits.to_string() };
+            }
+            // The cells of a union, and the halves of a `long double`, are none of its members.
+            (Some(bytes), float) if float.is_some() || members.iter().all(|it| it.name.starts_with("at_")) => {
+                return format!("{{ bytes {} }}", sequence(bytes.iter().map(|byte| format!("{byte:02x}")), " "));
+            }
+            _ => {}
+        }
+        for field in &layout.bit_fields {
+            let value = self.bit_field(field, place.object, first..place.cell, members[0].offset);
+            shown.push((field.bits.start, format!(".{} = {value}", field.name.escape_default())));
+        }
+        shown.sort_by_key(|&(start, _)| start);
+        braces(Vec::from_iter(shown.into_iter().map(|(_, text)| text)).join(", "))
+    }
+
+    /// The offset from the first of some cells and the value of each byte of those that are integers.
+    fn integer_bytes(&self, object: usize, cells: Range<usize>) -> impl Iterator<Item = (i128, u8)> {
+        let object = &self.input.objects[object];
+        let leaves = &self.shapes.get(object.layout).leaves;
+        let start = leaves.get(cells.start % leaves.len().max(1)).map_or(0, |leaf| leaf.offset);
+        cells.flat_map(move |cell| {
+            let leaf = &leaves[cell % leaves.len()];
+            let width = if let LeafKind::Integer(integer) = leaf.kind { integer.bytes() } else { 0 };
+            (0..width).map(move |byte| (leaf.offset - start + byte, (object.cells[cell] >> (8 * byte)) as u8))
+        })
+    }
+
+    /// `None` unless all the cells are integers.
+    fn bytes(&self, object: usize, cells: Range<usize>) -> Option<Vec<u8>> {
+        let is_integer = |cell| matches!(self.input.objects[object].kind(self.shapes, cell), LeafKind::Integer(_));
+        cells.clone().all(is_integer).then(|| self.integer_bytes(object, cells).map(|(_, byte)| byte).collect())
+    }
+
+    /// The cells are those of its record, and the first lies at `start` in it.
+    fn bit_field(&self, field: &BitField, object: usize, cells: Range<usize>, start: i128) -> i128 {
+        let bytes = BTreeMap::from_iter(self.integer_bytes(object, cells));
+        let bit = |bit: i128| i128::from(bytes.get(&(bit / 8 - start)).map_or(0, |byte| byte >> (bit % 8) & 1));
+        let sign = if field.is_signed { -bit(field.bits.end - 1) } else { 0 };
+        field.bits.clone().rev().fold(sign, |value, place| value << 1 | bit(place))
     }
 
     fn items(&self, layout: usize, count: usize, place: &mut Place) -> String {
@@ -190,8 +179,7 @@ pub fn designator(layouts: &[Layout], mut layout: usize, mut offset: i128) -> St
                 (layout, offset) = (*element, offset % layouts[*element].size);
             }
             Form::Struct(members) => {
-                let holds =
-                    |member: &&goatherd_frontend::Member| member.offset <= offset && layouts[member.layout].size > 0;
+                let holds = |member: &&Member| member.offset <= offset && layouts[member.layout].size > 0;
                 let Some(member) = members.iter().rfind(holds) else { return path };
                 if !member.name.is_empty() {
                     path += &format!(".{}", member.name);
@@ -205,107 +193,4 @@ pub fn designator(layouts: &[Layout], mut layout: usize, mut offset: i128) -> St
 
 fn braces(inside: String) -> String {
     if inside.is_empty() { "{}".into() } else { format!("{{ {inside} }}") }
-}
-
-fn number(integer: Integer, value: i128) -> String {
-    match u8::try_from(value) {
-        Ok(letter @ 32..127) if integer == (Integer { bits: 8, signed: true }) => {
-            format!("'{}'", escape(letter, None, '\''))
-        }
-        _ => value.to_string(),
-    }
-}
-
-/// Each maximal run of equal items, with its length.
-pub fn runs<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<(T, usize)> {
-    let mut runs: Vec<(T, usize)> = Vec::new();
-    for item in items {
-        match runs.last_mut() {
-            Some(run) if run.0 == item => run.1 += 1,
-            _ => runs.push((item, 1)),
-        }
-    }
-    runs
-}
-
-fn sequence(items: impl Iterator<Item = String>, separator: &str) -> String {
-    let runs = runs(items);
-    let mut left: usize = runs.iter().map(|run| run.1).sum();
-    let mut entries = Vec::new();
-    for (item, times) in runs {
-        if entries.len() >= MAX_ENTRIES {
-            entries.push(format!("... {left} more"));
-            break;
-        }
-        entries.extend(if times < REPEATS { vec![item; times] } else { vec![format!("{item} ({times} times)")] });
-        left -= times;
-    }
-    entries.join(separator)
-}
-
-/// Exactly these bytes: a terminator is written out.
-fn string(cells: &[i128]) -> String {
-    let mut pieces = Vec::new();
-    let mut pending = Vec::new();
-    let mut shown = 0;
-    let mut left = cells.len();
-    let flush = |pending: &mut Vec<u8>, pieces: &mut Vec<String>| {
-        if !pending.is_empty() {
-            pieces.push(quote(&std::mem::take(pending)));
-        }
-    };
-    for (byte, times) in runs(cells.iter().map(|&cell| cell as u8)) {
-        if shown >= MAX_CHARACTERS {
-            break;
-        }
-        if times < 2 * REPEATS {
-            pending.extend(std::iter::repeat_n(byte, times));
-        } else {
-            flush(&mut pending, &mut pieces);
-            pieces.push(format!("{} ({times} times)", quote(&[byte])));
-        }
-        shown += times.min(2 * REPEATS);
-        left -= times;
-    }
-    flush(&mut pending, &mut pieces);
-    pieces.extend((left > 0).then(|| format!("... {left} more")));
-    pieces.join(" ")
-}
-
-/// A C string literal.
-pub fn quote(bytes: &[u8]) -> String {
-    let escaped = bytes.iter().enumerate().map(|(place, &byte)| escape(byte, bytes.get(place + 1).copied(), '"'));
-    format!("\"{}\"", escaped.collect::<String>())
-}
-
-fn escape(byte: u8, next: Option<u8>, quote: char) -> String {
-    match byte {
-        b'\n' => "\\n".into(),
-        b'\t' => "\\t".into(),
-        b'\r' => "\\r".into(),
-        // Two question marks could start a trigraph.
-        b'?' if next == Some(b'?') => "\\077".into(),
-        _ if byte == b'\\' || char::from(byte) == quote => format!("\\{}", char::from(byte)),
-        32..127 => char::from(byte).into(),
-        _ if next.is_some_and(|next| next.is_ascii_digit()) => format!("\\{byte:03o}"),
-        _ => format!("\\{byte:o}"),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_escape_never_swallows_the_next_character() {
-        assert_eq!(quote(b"a\x001\0\xff\"\\??/"), r#""a\0001\0\377\"\\\077?/""#);
-    }
-
-    #[test]
-    fn long_runs_are_counted() {
-        let mut cells = vec![i128::from(b'a'); 256];
-        cells.extend([i128::from(b'b'), 0]);
-        assert_eq!(string(&cells), r#""a" (256 times) "b\0""#);
-        assert_eq!(sequence((0..30).map(|index| (index / 28).to_string()), ", "), "0 (28 times), 1, 1");
-    }
 }

@@ -3,8 +3,8 @@
 
 use crate::interpreter::wrap;
 use fastrand::Rng;
-use goatherd_format::{Node, Program, TermId};
-use goatherd_frontend::memory;
+use goatherd_format::{Node, TermId};
+use goatherd_frontend::{Havoc, Lowered, memory};
 use std::collections::BTreeSet;
 
 /// In a palette, these stand for the ends of whichever type is drawn.
@@ -25,11 +25,28 @@ pub fn percent(rng: &mut Rng, chance: u8) -> bool {
 }
 
 /// The numbers on either side of each comparison in a program.
-pub struct Constants(Vec<i128>);
+pub struct Constants {
+    integers: Vec<i128>,
+    /// The bits of the floating-point values that it computes with, of their neighbours, and of some special ones.
+    floats: Vec<i128>,
+}
+
+fn floats(lowered: &Lowered) -> Vec<i128> {
+    const SPECIAL: [f64; 8] = [1.0, -1.0, 0.5, 2.0, 1000.0, -1e30, 1e30, f64::INFINITY];
+    let types = BTreeSet::from_iter(lowered.map.layouts.iter().filter_map(|layout| layout.float));
+    let mut found = BTreeSet::from_iter(types.iter().flat_map(|float| SPECIAL.map(|it| float.bits(it))).flatten());
+    for variable in &lowered.map.variables {
+        if let Some(Havoc::Float(_, operands)) = &variable.havoc {
+            let known = operands.iter().filter_map(|&operand| lowered.program.terms.as_constant(operand));
+            found.extend(known.flat_map(|bits| [bits - 1, bits, bits + 1]));
+        }
+    }
+    found.into_iter().collect()
+}
 
 impl Constants {
-    pub fn of(program: &Program) -> Self {
-        let mut found = BTreeSet::from([0]);
+    pub fn of(lowered: &Lowered) -> Self {
+        let (program, mut found) = (&lowered.program, BTreeSet::from([0]));
         for term in (0..program.terms.count() as u32).map(TermId) {
             if let Node::AtMost(_, bound) = *program.terms.node(term) {
                 // Both signs occur, as a formula is stored with its negation. Negative constants are the rarer ones.
@@ -39,23 +56,26 @@ impl Constants {
                 }
             }
         }
-        Constants(found.into_iter().collect())
+        Constants { integers: found.into_iter().collect(), floats: floats(lowered) }
     }
 
     /// A length just around one of the constants, if the one that is drawn is at most `longest`.
     pub fn length(&self, rng: &mut Rng, longest: usize) -> Option<usize> {
-        let fitting = &self.0[..self.0.partition_point(|&constant| constant < longest as i128).max(1)];
+        let fitting = &self.integers[..self.integers.partition_point(|&constant| constant < longest as i128).max(1)];
         usize::try_from(pick(rng, fitting) + pick(rng, &[0, 1, 1, 2, 3])).ok()
     }
 
     pub fn any(&self, rng: &mut Rng) -> i128 {
+        if !self.floats.is_empty() && percent(rng, 35) {
+            return pick(rng, &self.floats);
+        }
         match rng.u8(..20) {
             0..=4 => rng.i128(0..4),
             5 => rng.i128(-3..0),
             6 => rng.i128(0..20),
             7..=8 => i128::from(rng.u8(b'a'..=b'c')),
-            9..=14 => pick(rng, &self.0),
-            15 => -pick(rng, &self.0),
+            9..=14 => pick(rng, &self.integers),
+            15 => -pick(rng, &self.integers),
             16 => pick(rng, &[LEAST, GREATEST]),
             17 => (1 << rng.u8(..64)) - i128::from(rng.bool()),
             18 => rng.i128(-128..256),

@@ -1,12 +1,11 @@
 //! Counterexamples, their reproducers, vacuity, and the inputs that they are made of.
 
 use goatherd::interpreter::{Demand, End, Input, Interpreter, Object};
-use goatherd::witness::{Counterexample, Hunt, Vacuity, sample_inputs};
-use goatherd_format::{BlockId, Dialect};
+use goatherd::witness::{Counterexample, Hunt, Reproducer, Vacuity, sample_inputs};
+use goatherd_format::Dialect;
 use goatherd_frontend::{BlockRole, Ending, Lowered, Options, Source, lower};
-use goatherd_tests::{Case, Expectation, corpus, seeds};
+use goatherd_tests::{Case, Expectation, Scratch, corpus, seeds};
 use rayon::prelude::*;
-use std::process::Command;
 use std::time::{Duration, Instant};
 
 /// Every type of field and parameter that an input can have.
@@ -49,24 +48,18 @@ fn cases(expectation: Expectation) -> Vec<Case> {
     seeds("GOATHERD_CASES", 0..50).map_while(|place| cases.get(place as usize).cloned()).collect()
 }
 
-/// Builds a reproducer as its first lines say. `None` if they say that it may not fail.
-pub fn reproduces(text: &str) -> Option<Result<(), String>> {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("THIS_FILE.c"), text).unwrap();
-    let command = text.lines().find_map(|line| line.strip_prefix("// Build and run: ")).unwrap();
-    let build: Vec<&str> = command.trim_end_matches(" && ./a.out").split(' ').collect();
-    let built = Command::new(build[0]).args(&build[1..]).current_dir(&folder).output().unwrap();
-    if !built.status.success() {
-        return Some(Err(String::from_utf8_lossy(&built.stderr).into()));
+/// Builds a reproducer with its own command, and runs it. `None` if it does not fail, and has said that it may not.
+pub fn reproduces(reproducer: &Reproducer) -> Option<Result<(), String>> {
+    let scratch = Scratch::with(&[("crash.c", &reproducer.text)]);
+    let built = scratch.shell(reproducer.command("crash.c").trim_end_matches(" && ./a.out"));
+    if built.status != 0 {
+        return Some(Err(built.stderr));
     }
     // With other uninitialised values, a native run may never end.
-    let mut run = Command::new("sh");
-    run.args(["-c", "ulimit -t 2; exec ./a.out"]).current_dir(&folder).env("ASAN_OPTIONS", "symbolize=0");
-    let run = run.output().unwrap();
-    let report = String::from_utf8_lossy(&run.stderr).into_owned();
-    let failed = !run.status.success()
-        && ["assertion failed", "AddressSanitizer", "runtime error"].iter().any(|sign| report.contains(sign));
-    (failed || !text.contains("// A native run may not show")).then_some(if failed { Ok(()) } else { Err(report) })
+    let run = scratch.shell("ulimit -t 2; ASAN_OPTIONS=symbolize=0 exec ./a.out");
+    let signs = ["assertion failed", "check failed", "AddressSanitizer", "runtime error"];
+    let failed = run.status != 0 && signs.iter().any(|sign| run.stderr.contains(sign));
+    (failed || reproducer.doubts.is_empty()).then_some(if failed { Ok(()) } else { Err(run.stderr) })
 }
 
 /// The counterexample of a harness, whose reproducer must fail.
@@ -114,10 +107,8 @@ fn safe_cases_have_no_counterexample_and_are_not_vacuous() {
         let mut hunt = Hunt::new(&plain);
         let vacuity = hunt.vacuity(far());
         let found = hunt.quick();
-        // A library has assertions that are meant never to run.
-        let is_own =
-            |block: &BlockId| *plain.map.blocks[block.0 as usize].position.file == *case.path.to_string_lossy();
-        let is_ordinary = vacuity.completes.is_some() && !vacuity.unreached.iter().any(is_own);
+        // A library has assertions that are meant never to run, and others that lie deep in a parser.
+        let is_ordinary = vacuity.completes.is_some() && (vacuity.unreached.is_empty() || case.class == "libraries");
         (found.is_some() || !is_ordinary)
             .then(|| format!("{}: {:?} {vacuity:?}", case.name(), found.map(|found| found.example)))
     };
@@ -131,7 +122,7 @@ fn every_valid_input_satisfies_init() {
     let check = |name: &str, [plain, elastic]: [Lowered; 2], count| {
         let mut interpreters = [&plain, &elastic].map(|lowered| Interpreter::new(lowered).unwrap());
         let shapes = interpreters[0].shapes().clone();
-        for (number, input) in sample_inputs(&plain.program, &shapes, 3, 5).take(count).enumerate() {
+        for (number, input) in sample_inputs(&plain, &shapes, 3, 5).take(count).enumerate() {
             interpreters[1].start_arrays_at([0, 24, -7][number % 3]);
             let mut overflows = false;
             for (interpreter, lowered) in interpreters.iter_mut().zip([&plain, &elastic]) {
@@ -261,7 +252,7 @@ fn a_reproducer_warns_if_the_failure_needs_an_indeterminate_pointer() {
         lowered("static int *get(int *p) {} void test(void) { int x; *get(&x) = 1; }", Dialect::Plain);
     let found = Hunt::new(&plain).quick().expect("a counterexample");
     assert_eq!(found.example.choices[0].text, "an indeterminate value reads as NULL");
-    assert!(found.reproducer(&plain, &source, &Options::default()).contains("// A native run may not show"));
+    assert!(found.reproducer(&plain, &source, &Options::default()).text.contains("// A native run may not show"));
 }
 
 #[test]

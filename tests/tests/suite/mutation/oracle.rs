@@ -7,13 +7,11 @@ use goatherd_checker::cli::Harness;
 use goatherd_frontend::{Havoc, Lowered, Options};
 use std::process::Command;
 
-const DECLARATIONS: &str = "void goatherd_fail(const char *, int), goatherd_ignore(void), goatherd_free(void *);
-void *goatherd_malloc(unsigned long), *goatherd_calloc(unsigned long, unsigned long);
-void *goatherd_realloc(void *, unsigned long);
-char *goatherd_strdup(const char *), *goatherd_strndup(const char *, unsigned long);
-unsigned long goatherd_any(void);
+const MACROS: &str = "unsigned long goatherd_any(void);
 #define goatherd_nondet(type) goatherd_any()
 #define goatherd_on_stack(block, size) block
+#define goatherd_abort goatherd_ignore
+#define goatherd_exit(status) goatherd_ignore()
 ";
 
 /// How many inputs have at most how many items.
@@ -48,9 +46,8 @@ impl Oracle {
     /// Draws the inputs for the mutants of a harness, which all have its parameters.
     pub fn prepare(&mut self, original: &Lowered, options: &Options) {
         let shapes = Shapes::of(&original.map).expect("the inputs can be built");
-        let inputs = INPUTS
-            .iter()
-            .flat_map(|&(count, longest)| sample_inputs(&original.program, &shapes, 7, longest).take(count));
+        let inputs =
+            INPUTS.iter().flat_map(|&(count, longest)| sample_inputs(original, &shapes, 7, longest).take(count));
         let bytes: Vec<u8> = inputs
             .flat_map(|input| numbers(&input, &shapes))
             .flat_map(|number| (number as u64).to_le_bytes())
@@ -67,7 +64,8 @@ impl Oracle {
 
     /// `None` if gcc rejects the text.
     pub fn fails(&self, source: &str) -> Option<bool> {
-        let text = format!("{DECLARATIONS}{}{}", NativeHarness::of(source).text, self.call);
+        let text =
+            [NativeHarness::INTERFACE, MACROS, &NativeHarness::of(&[source], &[], &[]).units[0], &self.call].concat();
         std::fs::write(self.folder.path().join("mutant.c"), text).unwrap();
         let checks = "-fsanitize=address,signed-integer-overflow,integer-divide-by-zero,shift-exponent";
         if !self.gcc(&format!("-fno-builtin {checks} -c mutant.c")) {

@@ -1,4 +1,5 @@
-static inline void *goatherd_on_stack(void *block, unsigned long size) {
+
+void *goatherd_on_stack(void *block, unsigned long size) {
     long number = 0;
     while (goatherd_stack_sizes[number] != -1 && goatherd_stack_sizes[number] != size)
         number++;
