@@ -130,9 +130,9 @@ pub enum Failure {
 /// Why a run ends at a `Stop` block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
-    /// The entry returned.
+    /// The entry returned, or called `exit(0)`.
     Returned,
-    /// A false assumption, `__VERIFIER_ignore`, `abort` or `exit`; or the end of an operand that was tried alone.
+    /// A false assumption, `__VERIFIER_ignore`, `abort` or any other `exit`; or the end of an operand that was tried alone.
     Ignored,
     /// A signed overflow, or an allocation too large to be met.
     Overflow,

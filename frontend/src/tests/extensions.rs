@@ -218,3 +218,9 @@ fn models_check_all_that_their_manual_requires() {
     }
     ends("Returned", "char *strerror(int); void test(void) { char *first = strerror(2); A(first == strerror(2)); }");
 }
+
+#[test]
+fn only_an_exit_with_success_counts_as_returning() {
+    body_ends("Returned", "exit(0); A(0);");
+    body_ends("Ignored", "exit(1); A(0);");
+}

@@ -120,7 +120,7 @@ fn act(walk: &mut Walk, name: &str, arguments: &[Operand]) -> Result<()> {
         }
         ("__require", [condition]) => holds(condition).map(|it| walk.code().check(it, Failure::Precondition))?,
         ("__require_argument", [condition]) => holds(condition).map(|it| walk.code().check(it, Failure::Argument))?,
-        ("__VERIFIER_assume", [condition]) => holds(condition).map(|it| ignore_unless(walk, it))?,
+        ("__VERIFIER_assume", [condition]) => holds(condition).map(|it| end_unless(walk, it, Ending::Ignored))?,
         ("__fill_text", [to, size, allows_nul]) => {
             holds(allows_nul).and_then(|it| copies::fill_arbitrarily(walk, to, size, true, it))?
         }
@@ -132,7 +132,12 @@ fn act(walk: &mut Walk, name: &str, arguments: &[Operand]) -> Result<()> {
             walk.code().check_supported(condition, Construct::Format, &what);
         }
         ("abort", []) if walk.machine.rules.strict => walk.code().check(TermId::FALSE, Failure::Abort),
-        ("__VERIFIER_ignore" | "abort", []) | ("exit" | "_Exit" | "_exit", [_]) => ignore_unless(walk, TermId::FALSE),
+        ("exit" | "_Exit" | "_exit", [status]) if status.words == [TermId::ZERO] => {
+            end_unless(walk, TermId::FALSE, Ending::Returned)
+        }
+        ("__VERIFIER_ignore" | "abort", []) | ("exit" | "_Exit" | "_exit", [_]) => {
+            end_unless(walk, TermId::FALSE, Ending::Ignored)
+        }
         ("free", [block]) => allocation::free(walk, block.pointer()),
         ("__seal", [object, ended]) => allocation::seal(walk, object.pointer(), ended.pointer()),
         ("__check_readable", [at, size]) => check_access(&mut walk.machine, at.pointer(), size.words[0], false),
@@ -151,9 +156,9 @@ fn act(walk: &mut Walk, name: &str, arguments: &[Operand]) -> Result<()> {
     Ok(())
 }
 
-fn ignore_unless(walk: &mut Walk, condition: TermId) {
+fn end_unless(walk: &mut Walk, condition: TermId, ending: Ending) {
     walk.code().note(Resource::Run, true, None);
-    walk.code().assume(condition, Ending::Ignored);
+    walk.code().assume(condition, ending);
 }
 
 /// The result of a function of `<math.h>`, which may also set `errno`.
