@@ -1,6 +1,6 @@
 //! Prints the program of a harness: `cargo run -p goatherd-frontend --example lower -- FILE [OPTION]…`.
 //!
-//! The options are `--elastic`, `--overflow`, `--malloc-never-fails`, `--entry=NAME`, `-IFOLDER` and `-DMACRO`.
+//! The options are `--elastic`, `--overflow`, `--strict`, `--malloc-never-fails`, `--entry=NAME`, `-IFOLDER` and `-DMACRO`.
 
 use goatherd_format::{Dialect, Exit, Node, Statement, TermId};
 use goatherd_frontend::{Lowered, Macro, Options, Preprocessor, Refusal, lower};
@@ -26,6 +26,7 @@ fn read() -> Result<Lowered, Refusal> {
         match argument.as_str() {
             "--elastic" => dialect = Dialect::Elastic,
             "--overflow" => options.overflow = true,
+            "--strict" => options.strict = true,
             "--malloc-never-fails" => options.malloc_never_fails = true,
             _ if argument.starts_with("--entry=") => options.entry = argument[8..].into(),
             _ if argument.starts_with("-I") => preprocessor.includes.push(argument[2..].into()),

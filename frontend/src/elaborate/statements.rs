@@ -11,6 +11,7 @@ use lang_c::ast::{
     self, AsmStatement, BlockItem, Expression, ForInitializer, ForStatement, GnuAsmOperand, Statement, SwitchStatement,
 };
 use lang_c::span::{Node, Span};
+use lang_c::visit::Visit;
 
 fn enclosing<'c>(context: &'c mut Context) -> Result<&'c mut Enclosing> {
     context.function.as_mut().map_or_else(|| invalid("a statement lies outside a function"), Ok)
@@ -56,7 +57,7 @@ fn statement(context: &mut Context, syntax: &Node<Statement>) -> Result<Stmt> {
             let label = label(context, &labelled.node.label.node)?;
             Ok(StmtKind::Labelled(label, Box::new(statement(context, &labelled.node.statement)?)))
         }
-        Statement::Compound(list) => context.in_block(|context| items(context, list)).map(StmtKind::Block),
+        Statement::Compound(list) => block(context, list),
         Statement::Expression(None) => Ok(StmtKind::Empty),
         Statement::Expression(Some(value)) => discarded(context, value).map(StmtKind::Expression),
         Statement::If(choice) => context.in_block(|context| {
@@ -89,6 +90,28 @@ fn statement(context: &mut Context, syntax: &Node<Statement>) -> Result<Stmt> {
         }
         Statement::Asm(assembly) => empty_assembly(context, &assembly.node),
     })
+}
+
+/// If a declaration is not modelled, the block around it becomes an obstacle, unless a jump may lead into that block.
+fn block(context: &mut Context, list: &[Node<BlockItem>]) -> Result<StmtKind> {
+    match context.in_block(|context| items(context, list)) {
+        Err(refusal) if refusal.is_unsupported() && !has_label(list) => {
+            Ok(StmtKind::Expression(context.node(Type::void(), ExprKind::Obstacle(refusal))))
+        }
+        result => result.map(StmtKind::Block),
+    }
+}
+
+fn has_label(list: &[Node<BlockItem>]) -> bool {
+    struct Search(bool);
+    impl<'t> Visit<'t> for Search {
+        fn visit_label(&mut self, _: &'t ast::Label, _: &'t Span) {
+            self.0 = true;
+        }
+    }
+    let mut search = Search(false);
+    list.iter().for_each(|item| search.visit_block_item(&item.node, &item.span));
+    search.0
 }
 
 /// The body of an `if`, a `switch` or a loop is a block, even without braces.

@@ -1,6 +1,6 @@
 //! What is refused, where, and why.
 
-use super::{ends, lower_text};
+use super::{body_ends, ends, lower_text};
 use crate::{BlockRole, Failure, Refusal};
 use goatherd_format::Dialect;
 
@@ -71,6 +71,14 @@ fn a_function_that_is_not_understood_is_an_obstacle() {
         refused(reason, &format!("{function} void test(void) {{ f(); }}"));
         ends("Returned", &format!("{function} void test(void) {{ int never = 0; if (never) f(); }}"));
     }
+}
+
+#[test]
+fn a_declaration_spoils_only_its_block_unless_that_has_a_label() {
+    body_ends("Returned", "int n = 0; if (n) { double _Complex z; }");
+    body_ends("Unsupported", "int n = 1; if (n) { double _Complex z; }");
+    refused("`_Complex`", "void test(int n) { switch (n) { { double _Complex z; case 1: reach_error(); } } }");
+    refused("`_Complex`", "void test(int n) { goto in; { double _Complex z; in:; } }");
 }
 
 #[test]
