@@ -135,10 +135,14 @@ fn replacement(text: &str) -> Result<Replacement, &'static str> {
     }
 }
 
+/// Each line with its number, whatever ends it.
+pub(super) fn lines_of(text: &str) -> impl Iterator<Item = (u32, &str)> {
+    (1..).zip(text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r')))
+}
+
 /// The number and the rest of each `// flags:` line. One that goes on with something other than a flag is prose.
 pub(super) fn flag_lines(text: &str) -> impl Iterator<Item = (u32, &str)> {
-    let lines = (1..).zip(text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r')));
-    let comments = lines.filter_map(|(number, line)| Some((number, line.trim_start().strip_prefix("//")?)));
+    let comments = lines_of(text).filter_map(|(number, line)| Some((number, line.trim_start().strip_prefix("//")?)));
     let lists = comments.filter_map(|(number, text)| Some((number, text.trim_start().strip_prefix("flags:")?.trim())));
     lists.filter(|(_, list)| list.is_empty() || list.trim_start_matches(['"', '\'']).starts_with(['-', '@']))
 }
@@ -155,7 +159,7 @@ fn resolve(include: &Path, folder: &Path) -> PathBuf {
 }
 
 /// Splits at white space. Single or double quotes keep a word together; there are no escapes.
-fn split_words(list: &str) -> Result<Vec<String>, &'static str> {
+pub(super) fn split_words(list: &str) -> Result<Vec<String>, &'static str> {
     let (mut words, mut word, mut quote) = (Vec::new(), String::new(), None);
     for character in list.chars().chain([' ']) {
         match quote {

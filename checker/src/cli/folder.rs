@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 const CERTIFICATE_EXTENSION: &str = "herd";
+const SOURCE_EXTENSIONS: [&str; 2] = ["c", "i"];
 
 #[derive(Clone, Debug)]
 pub struct Job {
@@ -18,8 +19,14 @@ pub struct Selection {
     pub jobs: Vec<Job>,
     /// Certificates that belong to no harness.
     pub orphans: Vec<PathBuf>,
-    /// The C files that are not harnesses.
-    pub passed_over: Vec<PathBuf>,
+    pub skipped: Vec<Skipped>,
+}
+
+/// A C file that is no harness, or a folder with C files that was not entered.
+#[derive(Clone, Debug)]
+pub struct Skipped {
+    pub path: PathBuf,
+    pub reason: &'static str,
 }
 
 /// Part `index` of `count`, from 1.
@@ -53,7 +60,7 @@ pub fn select(path: &Path, output: Option<&Path>, flags: &Flags, shard: Option<S
     }
     let (output, shard) = (output.unwrap_or(path), shard.unwrap_or(Shard { index: 1, count: 1 }));
     let entry = flags.entry.as_deref().unwrap_or(DEFAULT_ENTRY);
-    let mut sources = list(path, &["c", "i"])?;
+    let (mut sources, unentered) = list(path, &SOURCE_EXTENSIONS)?;
     let others: Vec<PathBuf> = sources.extract_if(.., |file| !is_harness(&path.join(file), entry)).collect();
     if sources.is_empty() {
         let wanted = format!("a .c or .i file with a function `{entry}` or a `// flags:` line");
@@ -62,11 +69,21 @@ pub fn select(path: &Path, output: Option<&Path>, flags: &Flags, shard: Option<S
     let certificate = |file: &Path| output.join(file).with_extension(CERTIFICATE_EXTENSION);
     let jobs =
         Vec::from_iter(sources.iter().map(|file| Job { source: path.join(file), certificate: certificate(file) }));
-    let present = if output.exists() { list(output, &[CERTIFICATE_EXTENSION])? } else { Vec::new() };
+    let present = if output.exists() { list(output, &[CERTIFICATE_EXTENSION])?.0 } else { Vec::new() };
     let mut orphans: Vec<PathBuf> = present.iter().map(|file| output.join(file)).collect();
     orphans.retain(|file| jobs.iter().all(|job| job.certificate.as_os_str() != file.as_os_str()));
-    let passed_over = shard.take(others.iter().map(|file| path.join(file)).collect());
-    Ok(Selection { is_folder: true, jobs: shard.take(jobs), orphans: shard.take(orphans), passed_over })
+    let mut skipped = Vec::from_iter(others.iter().map(|file| Skipped { path: path.join(file), reason: "no harness" }));
+    for path in unentered.iter().map(|folder| path.join(folder)) {
+        let reason = if path.is_symlink() { "a link to a folder" } else { "a hidden folder" };
+        let has_sources = list(&path, &SOURCE_EXTENSIONS).is_ok_and(|(files, _)| !files.is_empty());
+        skipped.extend(has_sources.then_some(Skipped { path, reason }));
+    }
+    Ok(Selection {
+        is_folder: true,
+        jobs: shard.take(jobs),
+        orphans: shard.take(orphans),
+        skipped: shard.take(skipped),
+    })
 }
 
 /// Errs on the side of yes, since a file that is wrongly taken is refused aloud. So does one that is not plain text.
@@ -82,10 +99,10 @@ fn is_harness(file: &Path, entry: &str) -> bool {
     names_entry || flag_lines(&text).next().is_some() || bytes.contains(&0)
 }
 
-/// The files with these extensions under `root`, relative to it and sorted. Hidden folders and links to folders are
-/// not entered.
-fn list(root: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, String> {
-    let (mut files, mut folders) = (Vec::new(), vec![PathBuf::new()]);
+/// The files with these extensions under `root`, and the hidden folders and links to folders, which are not entered.
+/// Both are relative to it and sorted.
+fn list(root: &Path, extensions: &[&str]) -> Result<(Vec<PathBuf>, Vec<PathBuf>), String> {
+    let (mut files, mut unentered, mut folders) = (Vec::new(), Vec::new(), vec![PathBuf::new()]);
     while let Some(folder) = folders.pop() {
         let failed = |error: io::Error| format!("cannot list {}: {error}", root.join(&folder).display());
         for item in fs::read_dir(root.join(&folder)).map_err(failed)? {
@@ -95,9 +112,12 @@ fn list(root: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, String> {
                 folders.push(path);
             } else if !is_folder && extensions.iter().any(|&wanted| path.extension() == Some(wanted.as_ref())) {
                 files.push(path);
+            } else if item.path().is_dir() {
+                unentered.push(path);
             }
         }
     }
     files.sort();
-    Ok(files)
+    unentered.sort();
+    Ok((files, unentered))
 }

@@ -1,6 +1,6 @@
 //! Binds a certificate to a source. The source and its flags fix the claim; the certificate only argues for it.
 
-use super::{Claim, Flags};
+use super::{Claim, Flags, remarks};
 use crate::{Rejection, Verified};
 use goatherd_format::{Certificate, Dialect, FileError, Hash, Options, Version};
 use goatherd_frontend::{BlockRole, Ending, Lowered, Macro, Position, Preprocessor, Refusal, Source};
@@ -48,6 +48,8 @@ pub enum Fault {
     OtherOptions(Options),
     /// The certificate is not about the source inside it.
     OtherSource,
+    /// It is about another program, and these declarations are not as in the source inside it.
+    Changed(String),
     /// It is in format 1, which lowered this source wrongly, for this reason.
     Misread(String),
     Rejected(Rejection),
@@ -146,9 +148,12 @@ impl Harness {
     /// If the text is still that of a certificate in format 1, then it is the reading of it that has changed. Otherwise
     /// the text has, perhaps to one that can have no certificate.
     fn explain_staleness(&self, certificate: &Certificate, lowered: &Lowered) -> Fault {
-        let has_same_text = Harness::embedded(certificate).is_ok_and(|own| own.source.text() == self.source.text());
+        let own = Harness::embedded(certificate).ok().map(|own| own.source);
+        let has_same_text = own.as_ref().is_some_and(|own| own.text() == self.source.text());
         if certificate.version != Version::One || !has_same_text {
-            return self.refusal().map_or(Fault::Rejected(Rejection::Stale), Fault::Refused);
+            let changes = own.and_then(|own| remarks::changes(&own, &self.source));
+            let stale = changes.map_or(Fault::Rejected(Rejection::Stale), Fault::Changed);
+            return self.refusal().map_or(stale, Fault::Refused);
         }
         let obstacle =
             lowered.map.obstacles.first().map(|obstacle| format!("it passed over this: {}", obstacle.refusal));
@@ -169,7 +174,7 @@ impl Fault {
         match self {
             Fault::Refused(_) => "refused",
             Fault::Missing(_) => "missing",
-            Fault::OtherOptions(_) | Fault::Misread(_) => "stale",
+            Fault::OtherOptions(_) | Fault::Changed(_) | Fault::Misread(_) => "stale",
             Fault::OtherSource => "invalid",
             Fault::Rejected(rejection) => rejection.kind(),
             Fault::Orphan => "orphan",
@@ -182,7 +187,9 @@ impl Fault {
             Fault::Missing(_) => "`goatherd prove` writes the certificate",
             Fault::OtherOptions(_) => "give both programs the same options, best on a `// flags:` line of the harness",
             Fault::Misread(_) => "prove it again, which may now find a failure",
-            Fault::Rejected(Rejection::Stale) => "the code or the -I and -D flags have changed: prove it again",
+            Fault::Changed(_) | Fault::Rejected(Rejection::Stale) => {
+                "the code or the -I and -D flags have changed: prove it again"
+            }
             Fault::Rejected(Rejection::Damaged(FileError::Newer { .. })) => "install the latest goatherd-check",
             Fault::Rejected(Rejection::Damaged(_)) => "restore the file (store it as binary), or prove again",
             Fault::Rejected(_) | Fault::OtherSource => "this file proves nothing; replace it with `goatherd prove`",
@@ -203,6 +210,7 @@ impl fmt::Display for Fault {
             Fault::Misread(reason) => {
                 write!(out, "the certificate is in format 1, which misread this source: {reason}")
             }
+            Fault::Changed(changes) => write!(out, "{}; {changes}", Rejection::Stale),
             Fault::OtherSource => write!(out, "the certificate is not about the source inside it"),
             Fault::Rejected(rejection) => rejection.fmt(out),
             Fault::Orphan => write!(out, "the certificate has no harness"),

@@ -5,12 +5,14 @@ mod flags;
 mod folder;
 mod harness;
 mod output;
+mod remarks;
 
 pub use claim::{Claim, FOLDER_CLAIM};
 pub use flags::{DEFAULT_ENTRY, Flags};
-pub use folder::{Job, Selection, Shard, select};
+pub use folder::{Job, Selection, Shard, Skipped, select};
 pub use harness::{Fault, Harness, Valid, read_certificate};
 pub use output::{SCHEMA, printable};
+pub use remarks::{Warning, erased_assertions, ignored_flags};
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use output::Outcome;
@@ -54,33 +56,33 @@ pub fn main() -> ExitCode {
 fn run(matches: &ArgMatches) -> Result<u8, String> {
     let path: &PathBuf = matches.get_one("path").ok_or("no file is given")?;
     let (outcomes, selection) = if matches.get_flag("embedded") {
-        (vec![Outcome { source: None, certificate: path.clone(), result: check_embedded(path) }], Selection::default())
+        (vec![Outcome::of(None, path, |warnings| check_embedded(path, warnings))], Selection::default())
     } else {
         let flags = Flags::from_matches(matches);
         let certificate = matches.get_one::<PathBuf>("certificate").map(PathBuf::as_path);
         let selection = select(path, certificate, &flags, matches.get_one("shard").copied())?;
-        let checked = selection.jobs.par_iter().map(|Job { source, certificate }| Outcome {
-            source: Some(source.clone()),
-            certificate: certificate.clone(),
-            result: check_file(source, certificate, &flags),
+        let checked = selection.jobs.par_iter().map(|Job { source, certificate }| {
+            Outcome::of(Some(source), certificate, |warnings| check_file(source, certificate, &flags, warnings))
         });
-        let orphan = |path: &PathBuf| Outcome { source: None, certificate: path.clone(), result: Err(Fault::Orphan) };
+        let orphan = |path: &PathBuf| Outcome::of(None, path, |_| Err(Fault::Orphan));
         (checked.chain(selection.orphans.par_iter().map(orphan)).collect(), selection)
     };
     // A rejection outranks a refusal, as a counterexample does in the prover.
     let faults = outcomes.iter().filter_map(|outcome| outcome.result.as_ref().err());
     let exit_code = faults.map(|fault| if matches!(fault, Fault::Refused(_)) { 2 } else { 1 }).min().unwrap_or(0);
     let report = match matches.get_one::<String>("format").map(String::as_str) {
-        Some("json") => output::json(&outcomes, exit_code),
-        _ if selection.is_folder => output::folder(&outcomes, &selection.passed_over),
+        Some("json") => output::json(&outcomes, &selection.skipped, exit_code),
+        _ if selection.is_folder => output::folder(&outcomes, &selection.skipped),
         _ => outcomes.iter().map(output::single).collect(),
     };
     std::io::stdout().write_all(report.as_bytes()).map_err(|error| format!("cannot write the report: {error}"))?;
     Ok(exit_code)
 }
 
-fn check_file(source: &Path, certificate: &Path, flags: &Flags) -> Result<Valid, Fault> {
+fn check_file(source: &Path, certificate: &Path, flags: &Flags, warnings: &mut Vec<Warning>) -> Result<Valid, Fault> {
+    warnings.extend(ignored_flags(source));
     let harness = Harness::read(source, flags).map_err(Fault::Refused)?;
+    warnings.extend(erased_assertions(&harness.source));
     match read_certificate(certificate) {
         Ok(certificate) => harness.check(&certificate),
         // If the source can have no certificate, that is the thing to say.
@@ -88,9 +90,11 @@ fn check_file(source: &Path, certificate: &Path, flags: &Flags) -> Result<Valid,
     }
 }
 
-fn check_embedded(path: &Path) -> Result<Valid, Fault> {
+fn check_embedded(path: &Path, warnings: &mut Vec<Warning>) -> Result<Valid, Fault> {
     let certificate = read_certificate(path)?;
-    match Harness::embedded(&certificate).map_err(Fault::Refused)?.check(&certificate) {
+    let harness = Harness::embedded(&certificate).map_err(Fault::Refused)?;
+    warnings.extend(erased_assertions(&harness.source));
+    match harness.check(&certificate) {
         Err(Fault::Rejected(crate::Rejection::Stale)) => Err(Fault::OtherSource),
         result => result,
     }

@@ -2,10 +2,10 @@
 
 use super::arguments::Stage;
 use crate::proof::seal;
-use crate::report::{CertificateFile, Diagnostic, Explainer, Outcome, Verdict, explain, refusals};
+use crate::report::{CertificateFile, Code, Diagnostic, Explainer, Outcome, Verdict, explain, refusals};
 use crate::search::{Found, GaveUp, Settings, StopReason, search};
 use crate::witness::{Counterexample, Hunt, Reproducer};
-use goatherd_checker::cli::{Claim, Flags, Harness, Job, Valid, read_certificate};
+use goatherd_checker::cli::{Claim, Flags, Harness, Job, Valid, erased_assertions, ignored_flags, read_certificate};
 use goatherd_format::{BlockId, Certificate, Dialect};
 use goatherd_frontend::{Caveat, Lowered, Refusal};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -62,18 +62,26 @@ impl From<Outcome> for Attempt {
 pub fn supervise(job: &Job, request: &Request) -> Attempt {
     let start = Instant::now();
     let (sender, receiver) = mpsc::channel();
-    let (own_job, own_request) = (job.clone(), request.clone());
+    let has_proof = Arc::new(AtomicBool::new(false));
+    let (own_job, own_request, own_flag) = (job.clone(), request.clone(), has_proof.clone());
     detach(move || {
         let (job, request) = (&own_job, &own_request);
         let refuse =
             |refusal| ended(job, Verdict::Refused, refusals::diagnostic(&refusal, &job.source, &request.flags));
-        drop(sender.send(attempt(job, request, start + request.timeout).unwrap_or_else(refuse)));
+        drop(sender.send(attempt(job, request, start + request.timeout, &own_flag).unwrap_or_else(refuse)));
     });
-    let mut attempt = receiver.recv_timeout(request.timeout + GRACE).unwrap_or_else(|error| match error {
+    let result = match receiver.recv_timeout(request.timeout + GRACE) {
+        // What follows a proof is bounded by work, so that its warnings do not depend on the machine's load.
+        Err(_) if has_proof.load(Ordering::Relaxed) => receiver.recv().map_err(RecvTimeoutError::from),
+        result => result,
+    };
+    let mut attempt = result.unwrap_or_else(|error| match error {
         RecvTimeoutError::Timeout => ended(job, Verdict::Unknown, explain::timeout(request.timeout)),
         RecvTimeoutError::Disconnected => ended(job, Verdict::Unknown, explain::bug("the prover crashed")),
     });
-    attempt.outcome.seconds = start.elapsed().as_millis() as f64 / 1000.0;
+    let outcome = &mut attempt.outcome;
+    outcome.diagnostics.extend(ignored_flags(&job.source).iter().map(|it| explain::warning(Code::Ignored, it)));
+    outcome.seconds = start.elapsed().as_millis() as f64 / 1000.0;
     attempt
 }
 
@@ -113,7 +121,7 @@ enum Finding {
     Bug(String),
 }
 
-fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, Refusal> {
+fn attempt(job: &Job, request: &Request, deadline: Instant, has_proof: &AtomicBool) -> Result<Attempt, Refusal> {
     let harness = Harness::read(&job.source, &request.flags)?;
     let programs =
         Arc::new(Programs { plain: harness.lower(Dialect::Plain)?, elastic: harness.lower(Dialect::Elastic)? });
@@ -137,12 +145,14 @@ fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, R
     let explainer = |dialect| Explainer::new(&job.source, &harness, programs.of(dialect));
     match finding {
         Finding::Proof { valid, certificate, reused } => {
+            has_proof.store(true, Ordering::Relaxed);
             // A new certificate was checked against its own copy of the source, which knows nothing of the flags.
             let Claim { flags, linked, environment, .. } = harness.claim(&programs.plain);
             outcome.claim = Some(Claim { flags, linked, environment, ..valid.claim().clone() });
-            if let Some(vacuity) = hunt.as_mut().map(|hunt| hunt.vacuity(deadline)) {
+            if let Some(vacuity) = hunt.as_mut().map(Hunt::vacuity) {
                 (outcome.vacuous, outcome.unreached) = (vacuity.completes.is_none(), vacuity.unreached.len());
                 outcome.diagnostics = explainer(Dialect::Plain).vacuity(&vacuity, request.deny_vacuous);
+                outcome.diagnostics.extend(strict_failure(job, &harness));
             }
             if !(outcome.vacuous && request.deny_vacuous) {
                 let (path, hash) = (job.certificate.display().to_string(), certificate.hash().to_string());
@@ -174,7 +184,17 @@ fn attempt(job: &Job, request: &Request, deadline: Instant) -> Result<Attempt, R
         }
         Finding::Bug(message) => outcome.diagnostics.push(explain::bug(&message)),
     }
+    outcome.diagnostics.extend(erased_assertions(&harness.source).map(|it| explain::warning(Code::Erased, &it)));
     Ok(attempt)
+}
+
+/// A proof leaves out the runs that overflow or abort. If a brief hunt finds one, the user should know.
+fn strict_failure(job: &Job, proved: &Harness) -> Option<Diagnostic> {
+    let mut harness = Some(proved).filter(|harness| !harness.options.strict)?.clone();
+    (harness.options.strict, harness.options.overflow) = (true, true);
+    let lowered = harness.lower(Dialect::Plain).ok()?;
+    let found = Hunt::new(&lowered).quick()?;
+    Some(Explainer::new(&job.source, &harness, &lowered).beyond_claim(&found))
 }
 
 /// A certificate of an earlier format is kept too, unless its claim leaves out more than a new one would.

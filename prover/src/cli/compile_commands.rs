@@ -56,13 +56,15 @@ fn import_into(harness: &Path, entries: &[Entry]) -> Result<Option<String>, Stri
     let folder = real(harness).with_file_name("");
     let mut known = present.macros.clone();
     known.extend(present.includes.iter().map(|include| format!("-I{}", relative(&real(include), &folder).display())));
-    let (mut added, mut dropped) = (Vec::new(), Vec::new());
+    let (mut added, mut dropped, mut is_release) = (Vec::new(), Vec::new(), false);
     for entry in relevant {
         let words = entry.arguments.clone().or_else(|| shlex::split(entry.command.as_ref()?));
         let words = words.ok_or_else(|| format!("the entry for {} has no readable command", entry.file.display()))?;
         dropped.extend(words.iter().filter(|word| NOT_MODELLED.iter().any(|flag| word.starts_with(flag))).cloned());
         for flag in preprocessor_flags(&words, &entry.directory, &folder) {
-            if !known.contains(&flag) {
+            if flag.split('=').next() == Some("-DNDEBUG") {
+                is_release = true;
+            } else if !known.contains(&flag) {
                 added.push(quoted(&flag)?);
                 known.push(flag);
             }
@@ -76,6 +78,9 @@ fn import_into(harness: &Path, entries: &[Entry]) -> Result<Option<String>, Stri
             .map_err(|(_, reason)| format!("{}: {reason}", harness.display()))?;
         write_atomically(harness, &with_first_line(&bytes, &line))?;
         remark = format!("added `{line}`");
+    }
+    if is_release {
+        remark += "; -DNDEBUG is left out, since it would disable the assertions";
     }
     if !dropped.is_empty() {
         remark += &format!("; warning: the build also passes {}, which the proof will ignore", dropped.join(" "));

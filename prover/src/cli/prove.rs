@@ -42,7 +42,7 @@ pub fn run(arguments: &Prove, flags: Flags) -> Result<u8, String> {
     };
     let (outcomes, rules) = attempt_all(arguments, &selection, &request, workers)?;
     let names = |paths: &[PathBuf]| paths.iter().map(|path| path.display().to_string()).collect();
-    let report = Report { outcomes, orphans: names(&selection.orphans), passed_over: names(&selection.passed_over) };
+    let report = Report { outcomes, orphans: names(&selection.orphans), skipped: selection.skipped.clone() };
     if let Some(depfile) = arguments.depfile.as_ref().filter(|_| !rules.is_empty()) {
         write_atomically(depfile, rules.as_bytes())?;
     }

@@ -27,6 +27,9 @@ pub enum Code {
     Vacuous,
     Unreached,
     Orphan,
+    Ignored,
+    Erased,
+    Strict,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -6,7 +6,7 @@ use super::{Code, Diagnostic, FailingRun, Input, Place, Severity, Step, counted,
 use crate::interpreter::BadAccess;
 use crate::search::{GaveUp, StopReason};
 use crate::witness::{Counterexample, Vacuity};
-use goatherd_checker::cli::Harness;
+use goatherd_checker::cli::{Harness, Warning};
 use goatherd_format::{BlockId, Node, Operator, TermId, Terms};
 use goatherd_frontend::{BlockRole, Failure, Lowered, Obstacle, SourceMap};
 use std::cell::OnceCell;
@@ -15,6 +15,7 @@ use std::time::Duration;
 
 /// How much of a long path the text shows. JSON and SARIF have all of it.
 const LONGEST_PATH: usize = 40;
+const PATH_NOTE: &str = "the path, by line:";
 const LINE_WIDTH: usize = 100;
 /// How many assertions outside the harness get a warning each for not being reached.
 const MOST_UNREACHED: usize = 3;
@@ -32,6 +33,10 @@ pub fn bug(message: &str) -> Diagnostic {
     Diagnostic::error(Code::Internal, format!("internal error: {message}"))
         .note("this says nothing about the harness, and no certificate was written")
         .help("please report it, with the output of `cc -E` on the harness")
+}
+
+pub fn warning(code: Code, Warning { position, message, help }: &Warning) -> Diagnostic {
+    Diagnostic::warning(code, message).label(position.into(), "").help(*help)
 }
 
 /// Explains findings about the blocks of one program.
@@ -78,6 +83,14 @@ impl<'a> Explainer<'a> {
         (diagnostic, FailingRun { inputs, choices, variables, path, reproducer: None })
     }
 
+    /// For a harness that is proved, and has this counterexample with `--strict`.
+    pub fn beyond_claim(&self, found: &Counterexample) -> Diagnostic {
+        let (Diagnostic { message, labels, mut notes, .. }, _) = self.counterexample(found);
+        notes.retain(|note| !note.starts_with(PATH_NOTE));
+        let warning = Diagnostic::warning(Code::Strict, format!("outside the claim, {message}"));
+        Diagnostic { labels, notes, ..warning }.help("`--strict` counts this as a failure; without it the proof holds")
+    }
+
     fn variables_on_failing_line(&self, found: &Counterexample) -> Vec<Input> {
         let Place { file, line } = self.place(found.failure);
         let text = read_source(&file).unwrap_or_default();
@@ -105,7 +118,7 @@ impl<'a> Explainer<'a> {
     /// Such as `a.c:20, 8 (3 times), list.h:12, 13, a.c:9`: a file is named where the path enters it.
     fn path_note(&self, path: &[Step]) -> String {
         let skipped = path.len().saturating_sub(LONGEST_PATH);
-        let mut lines = vec![format!("the path, by line:{}", if skipped > 0 { " ...," } else { "" })];
+        let mut lines = vec![format!("{PATH_NOTE}{}", if skipped > 0 { " ...," } else { "" })];
         let mut file = None;
         for Step { place, times } in &path[skipped..] {
             let name = match (file.replace(&place.file) == Some(&place.file), Path::new(&place.file).file_name()) {
@@ -216,7 +229,7 @@ impl<'a> Explainer<'a> {
             let mut diagnostic = Diagnostic::warning(Code::Vacuous, message)
                 .label(self.entry(), "")
                 .note("the proof holds, but perhaps only because every run is discarded or never ends")
-                .help("look for assumptions that contradict each other, or a call of `abort` or `exit` on every path");
+                .help("look for assumptions that contradict each other, or a call of `abort` or a failing `exit` on every path");
             match deny {
                 true => diagnostic.severity = Severity::Error,
                 false => diagnostic = diagnostic.help("`--deny-vacuous` makes this an error"),

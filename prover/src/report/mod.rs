@@ -14,7 +14,7 @@ pub use diagnostic::{Code, Diagnostic, Label, Severity, read_source};
 pub use explain::Explainer;
 pub use place::Place;
 
-use goatherd_checker::cli::{Claim, SCHEMA};
+use goatherd_checker::cli::{Claim, SCHEMA, Skipped};
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
@@ -116,8 +116,7 @@ pub struct Report {
     pub outcomes: Vec<Outcome>,
     /// Certificates without a harness.
     pub orphans: Vec<String>,
-    /// The C files that are not harnesses.
-    pub passed_over: Vec<String>,
+    pub skipped: Vec<Skipped>,
 }
 
 impl Report {
@@ -130,6 +129,7 @@ impl Report {
     }
 
     pub fn json(&self) -> String {
+        let skipped = self.skipped.iter().map(|it| json!({ "path": it.path.to_string_lossy(), "reason": it.reason }));
         let document = json!({
             "schema": SCHEMA,
             "tool": "goatherd",
@@ -137,6 +137,7 @@ impl Report {
             "exit_code": self.exit_code(),
             "results": self.outcomes,
             "orphans": self.orphans,
+            "skipped": Vec::from_iter(skipped),
         });
         format!("{document:#}\n")
     }

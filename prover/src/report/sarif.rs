@@ -3,7 +3,7 @@
 use super::{Code, Diagnostic, Place, Report, orphan_warning};
 use serde_json::{Value, json};
 
-const RULES: [(Code, &str); 9] = [
+const RULES: [(Code, &str); 12] = [
     (Code::Counterexample, "The harness fails on some valid input."),
     (Code::Refused, "The harness cannot be read or modelled."),
     (Code::NoProof, "Neither a proof nor a failing input was found."),
@@ -13,6 +13,9 @@ const RULES: [(Code, &str); 9] = [
     (Code::Vacuous, "No run was found that reaches the end of the harness."),
     (Code::Unreached, "No run was found that reaches an assertion."),
     (Code::Orphan, "A certificate has no harness."),
+    (Code::Ignored, "Flags in the harness have no effect."),
+    (Code::Erased, "NDEBUG disables an assertion."),
+    (Code::Strict, "The harness is proved, but fails a check of --strict."),
 ];
 
 pub fn render(report: &Report) -> String {

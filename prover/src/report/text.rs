@@ -1,6 +1,6 @@
 //! The report for people.
 
-use super::{Outcome, Report, Verdict, counted, orphan_warning};
+use super::{Code, Outcome, Report, Verdict, counted, orphan_warning};
 use anstyle::{AnsiColor, Style};
 use goatherd_checker::cli::{FOLDER_CLAIM, printable};
 
@@ -32,8 +32,10 @@ pub fn line(outcome: &Outcome, colour: bool) -> String {
 
 /// What follows the lines of a folder.
 pub fn summary(report: &Report, colour: bool) -> String {
-    let skipped =
-        report.passed_over.iter().map(|path| format!("{:WIDTH$} {} (no harness)\n", "skipped", printable(path)));
+    let skipped = report
+        .skipped
+        .iter()
+        .map(|it| format!("{:WIDTH$} {} ({})\n", "skipped", printable(&it.path.to_string_lossy()), it.reason));
     let mut text = skipped.collect::<String>() + "\n";
     text.extend(report.outcomes.iter().map(|outcome| diagnostics(outcome, colour)));
     text.extend(report.orphans.iter().map(|path| orphan_warning(path).render(colour) + "\n\n"));
@@ -75,9 +77,13 @@ fn word(outcome: &Outcome, width: usize, colour: bool) -> String {
 fn remark(outcome: &Outcome) -> String {
     if outcome.verdict == Verdict::Proved {
         let unreached = outcome.unreached;
+        let has = |code| outcome.diagnostics.iter().any(|diagnostic| diagnostic.code == code);
         let remarks = [
             outcome.vacuous.then(|| "proved, but no run was found that reaches its end".to_owned()),
             is_reused(outcome).then(|| "up to date".to_owned()),
+            has(Code::Ignored).then(|| "some flags are ignored".to_owned()),
+            has(Code::Erased).then(|| "NDEBUG disables assertions".to_owned()),
+            has(Code::Strict).then(|| "fails with --strict".to_owned()),
             (unreached > 0).then(|| format!("{} not reached", counted(unreached, "assertion"))),
         ];
         let remarks = remarks.into_iter().flatten().collect::<Vec<_>>().join("; ");

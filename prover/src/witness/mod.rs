@@ -32,6 +32,8 @@ use std::time::{Duration, Instant};
 const ROUNDS: [u64; 6] = [400_000, 2_000_000, 8_000_000, 32_000_000, 120_000_000, 400_000_000];
 /// The number of rounds after which an assertion is reported as not reached.
 const VACUITY_ROUNDS: usize = 4;
+/// The time for a stage that only its work is meant to bound.
+const UNHURRIED: Duration = Duration::from_secs(3600);
 
 /// The search for runs of one program, which must be in the plain dialect. Each stage builds on the runs of the earlier
 /// ones, and gives the same result every time unless its deadline cuts it short.
@@ -50,7 +52,7 @@ impl<'p> Hunt<'p> {
 
     /// A few milliseconds of search, which find most bugs.
     pub fn quick(&mut self) -> Option<Counterexample> {
-        self.refute(1, Instant::now() + Duration::from_secs(60))
+        self.refute(1, Instant::now() + UNHURRIED)
     }
 
     /// About a third of a second of search, for when a proof does not come at once.
@@ -65,7 +67,7 @@ impl<'p> Hunt<'p> {
 
     /// Searches until a run has returned and every assertion has been reached, or for about a third of a second.
     /// Like the other stages, it takes longer if single runs are long.
-    pub fn vacuity(&mut self, deadline: Instant) -> Vacuity {
+    pub fn vacuity(&mut self) -> Vacuity {
         // An assertion in a function is reached if it is in any call of it.
         let mut assertions: BTreeMap<&Position, Vec<BlockId>> = BTreeMap::new();
         for (block, info) in (0..).map(BlockId).zip(&self.lowered.map.blocks) {
@@ -78,7 +80,7 @@ impl<'p> Hunt<'p> {
         let done = |explorer: &Explorer<'_>| {
             explorer.completion.is_some() && assertions.values().all(|copies| reached(explorer, copies))
         };
-        self.search(VACUITY_ROUNDS, deadline, done);
+        self.search(VACUITY_ROUNDS, Instant::now() + UNHURRIED, done);
         let is_unreached =
             |copies: &&Vec<BlockId>| self.explorer.as_ref().is_none_or(|explorer| !reached(explorer, copies));
         let unreached = assertions.values().filter(is_unreached).map(|copies| copies[0]).collect();

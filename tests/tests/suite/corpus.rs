@@ -66,14 +66,15 @@ fn judge(run: Run, allowed: &[i32]) -> Result<i32, String> {
 }
 
 /// Whether the case gets the verdict of its label. An error is a wrong verdict, a crash or a rejected certificate.
-fn reaches_label(case: &Case, work: u64) -> Result<bool, String> {
+fn reaches_label(case: &Case, work: u64, is_measuring: bool) -> Result<bool, String> {
     let scratch = Scratch::with(&[]);
     let [limit, brief] = [work, BRIEF_WORK].map(|work| format!("--internal-work={work}"));
     // When the search gives up, the long hunt for a counterexample follows. A missed case is not worth its seconds.
     let hunt = if work == BRIEF_WORK { "--timeout=0.3" } else { TIMEOUT };
+    let hunt_in_safe_case = if is_measuring { "--internal-without=runs" } else { hunt };
     Ok(match case.expectation {
         Expectation::Safe => {
-            let proved = prove(&scratch, case, &[&limit, hunt], &[0, 2, 3])? == 0;
+            let proved = prove(&scratch, case, &[&limit, hunt_in_safe_case], &[0, 2, 3])? == 0;
             if proved {
                 judge(scratch.run("goatherd-check", [case.path.as_os_str(), "case.herd".as_ref()]), &[0])?;
             }
@@ -94,7 +95,7 @@ fn complaint(case: &Case, standing: Standing, is_full: bool) -> Option<String> {
         Standing::Slow if is_full => Some(SLACK * SLOW_WORK),
         Standing::Slow | Standing::Miss => None,
     };
-    match reaches_label(case, promised.unwrap_or(BRIEF_WORK)) {
+    match reaches_label(case, promised.unwrap_or(BRIEF_WORK), false) {
         Ok(false) if promised.is_some() => {
             Some(format!("LOST: {} is no longer found {:?}", case.name(), case.expectation))
         }
@@ -105,7 +106,7 @@ fn complaint(case: &Case, standing: Standing, is_full: bool) -> Option<String> {
 
 /// Only a full update finds out which of the cases that are not quick are slow; another takes the list's word.
 fn measure(case: &Case, listed: Standing, is_full: bool) -> Standing {
-    let within = |work| reaches_label(case, work).unwrap_or_else(|wrong| panic!("{wrong}"));
+    let within = |work| reaches_label(case, work, true).unwrap_or_else(|wrong| panic!("{wrong}"));
     let is_slow = || if is_full { within(SLOW_WORK) } else { listed == Standing::Slow };
     match within(QUICK_WORK) {
         true => Standing::Hit,

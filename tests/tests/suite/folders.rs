@@ -93,6 +93,21 @@ fn doing_nothing_is_never_a_pass() {
 }
 
 #[test]
+fn whatever_is_passed_over_is_listed() {
+    let files = ["p/a.c", "p/.old/b.c", "elsewhere/c.c"].map(|name| (name, SAFE));
+    let scratch = Scratch::with(&[&files[..], &[("p/helper.c", ""), ("p/.cache/notes.txt", "")]].concat());
+    scratch.shell("ln -s ../elsewhere p/more").expect(0);
+    let expected = serde_json::json!([
+        {"path": "p/helper.c", "reason": "no harness"},
+        {"path": "p/.old", "reason": "a hidden folder"},
+        {"path": "p/more", "reason": "a link to a folder"},
+    ]);
+    for program in ["goatherd prove", "goatherd-check"] {
+        assert_eq!(scratch.shell(&format!("{program} p --format json")).expect(0).json()["skipped"], expected);
+    }
+}
+
+#[test]
 fn an_interrupted_run_fails_and_leaves_nothing() {
     let compiler = "#!/bin/sh\nkill -TERM $PPID\n";
     let scratch = Scratch::with(&[("p/a.c", SAFE), ("cc", compiler)]);
@@ -151,7 +166,7 @@ fn a_harness_can_pass_nothing_else_to_the_compiler() {
 #[test]
 fn flags_from_a_compilation_database_reach_the_checker() {
     let database = r#"[{"directory": ".", "file": "../src/size.c",
-        "command": "cc -O2 -I../include -DSIZE=4 '-DNAME=\"a b\"' -funsigned-char -c ../src/size.c"}]"#;
+        "command": "cc -O2 -DNDEBUG -I../include -DSIZE=4 '-DNAME=\"a b\"' -funsigned-char -c ../src/size.c"}]"#;
     let scratch = Scratch::with(&[
         ("build/compile_commands.json", database),
         ("include/size.h", "int size(void);\n"),

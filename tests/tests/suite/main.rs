@@ -15,4 +15,5 @@ mod reproducers;
 mod samples;
 mod scapegoats;
 mod trusted_base;
+mod warnings;
 mod witnesses;

@@ -105,7 +105,7 @@ fn safe_cases_have_no_counterexample_and_are_not_vacuous() {
     let judge = |case: &Case| {
         let (_, plain) = case.lowered(Dialect::Plain)?;
         let mut hunt = Hunt::new(&plain);
-        let vacuity = hunt.vacuity(far());
+        let vacuity = hunt.vacuity();
         let found = hunt.quick();
         // A library has assertions that are meant never to run, and others that lie deep in a parser.
         let is_ordinary = vacuity.completes.is_some() && (vacuity.unreached.is_empty() || case.class == "libraries");
@@ -265,7 +265,7 @@ fn the_path_counts_laps_and_ends_at_the_failure() {
 
 fn vacuity(text: &str) -> (bool, Vec<u32>) {
     let (_, plain) = lowered(text, Dialect::Plain);
-    let Vacuity { completes, unreached } = Hunt::new(&plain).vacuity(far());
+    let Vacuity { completes, unreached } = Hunt::new(&plain).vacuity();
     (completes.is_some(), unreached.iter().map(|block| plain.map.blocks[block.0 as usize].position.line).collect())
 }
 
