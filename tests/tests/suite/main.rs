@@ -8,6 +8,7 @@ mod differential;
 mod examples;
 mod folders;
 mod inspect;
+mod models;
 mod mutation;
 mod projects;
 mod prove;

@@ -1,16 +1,18 @@
-//! Programs from csmith, within the subset of C that is lowered.
+//! Programs from csmith.
 
-use super::compare::Subject;
+use super::native::Subject;
 use goatherd_frontend::{Options, Preprocessor};
 use std::path::Path;
 use std::process::Command;
 
-const OPTIONS: &str = "--no-argc --concise --no-bitfields --no-unions --no-volatiles --no-volatile-pointers \
-    --no-packed-struct --max-funcs 3 --max-block-depth 3 --max-block-size 3 --max-expr-complexity 4 --max-array-dim 2 \
-    --max-array-len-per-dim 4 --max-struct-fields 4";
+/// A `volatile` read is arbitrary, so it cannot be compared.
+const OPTIONS: &str = "--no-argc --concise --bitfields --unions --packed-struct --inline-function --no-volatiles \
+    --no-volatile-pointers --max-funcs 3 --max-block-depth 3 --max-block-size 3 --max-expr-complexity 4 \
+    --max-array-dim 2 --max-array-len-per-dim 4 --max-struct-fields 6";
 
 /// Takes the place of csmith's own, to observe each global instead of a checksum of them all.
-const HEADER: &str = "#include <limits.h>
+const HEADER: &str = "#include <float.h>
+#include <limits.h>
 #include <stdint.h>
 #define STATIC static
 #define FUNC_NAME(name) (safe_##name)
@@ -38,9 +40,9 @@ pub fn subject(folder: &Path, seed: u64) -> Subject {
     csmith.args(OPTIONS.split_whitespace()).args(["--seed", &seed.to_string(), "--output", "random.c"]);
     assert!(csmith.current_dir(folder).status().unwrap().success());
     std::fs::write(folder.join("csmith.h"), HEADER).unwrap();
-    let source = Preprocessor::default()
-        .read(&folder.join("random.c"), "test")
-        .unwrap_or_else(|error| panic!("{seed}: {error}"));
+    let output = Preprocessor::default().command(&folder.join("random.c")).unwrap().arg("-P").output().unwrap();
+    assert!(output.status.success(), "{seed}: {}", String::from_utf8_lossy(&output.stderr));
+    let text = String::from_utf8(output.stdout).unwrap();
     let options = Options { overflow: seed % 2 == 1, ..Options::default() };
-    Subject { name: format!("csmith-{seed}"), text: source.text().into(), options, runs: vec![Vec::new()] }
+    Subject { name: format!("csmith-{seed}"), text, options, runs: vec![Vec::new()] }
 }

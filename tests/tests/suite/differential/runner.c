@@ -1,4 +1,6 @@
-// Makes each run of a batch in a process of its own. The batch defines `run` and `runs`.
+// Makes each run of a batch in a process of its own, and reports on standard error. The batch defines `run` and `runs`.
+#include <errno.h>
+#include <signal.h>
 #include <stdio.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -12,19 +14,31 @@ const char *__asan_default_options(void) {
 }
 
 void observe(unsigned long value) {
-    dprintf(1, "value %lu\n", value);
+    int kept = errno;
+    dprintf(2, "\nvalue %lu\n", value);
+    errno = kept;
+}
+
+void needs(_Bool holds) {
+    if (holds) return;
+    dprintf(2, "a need is not met\n");
+    _exit(1);
 }
 
 int main(void) {
-    dup2(1, 2);
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
     for (int number = 0; number < runs; number++) {
         int status;
         if (fork() == 0) {
             setrlimit(RLIMIT_CPU, &(struct rlimit){1, 1});
+            errno = 0;
             run(number);
             _exit(0);
         }
         wait(&status);
-        dprintf(1, "\n%s\nend of run\n", WIFSIGNALED(status) ? "killed" : WEXITSTATUS(status) ? "failed" : "returned");
+        const char *end = WIFEXITED(status)             ? WEXITSTATUS(status) ? "failed" : "returned"
+                          : WTERMSIG(status) == SIGKILL ? "killed"
+                                                        : "crashed";
+        dprintf(2, "\n%s\nend of run\n", end);
     }
 }

@@ -8,10 +8,12 @@ pub struct Int {
     pub name: &'static str,
     pub width: u32,
     pub signed: bool,
+    /// It is a bit-field of that width, and so has no address and no size.
+    pub is_field: bool,
 }
 
 const fn int(name: &'static str, width: u32, signed: bool) -> Int {
-    Int { name, width, signed }
+    Int { name, width, signed, is_field: false }
 }
 
 pub const CHAR: Int = int("char", 8, true);
@@ -19,6 +21,8 @@ pub const INT: Int = int("int", 32, true);
 pub const UNSIGNED: Int = int("unsigned", 32, false);
 pub const LONG: Int = int("long", 64, true);
 pub const ULONG: Int = int("unsigned long", 64, false);
+
+pub const WIDE: [Int; 2] = [int("__int128", 128, true), int("unsigned __int128", 128, false)];
 
 pub const INTS: [Int; 16] = [
     int("_Bool", 1, false),
@@ -51,6 +55,7 @@ impl Int {
 
     pub fn promoted(self) -> Int {
         match (self.width, self.signed) {
+            (128, signed) => WIDE[usize::from(!signed)],
             (64, true) => LONG,
             (64, false) => ULONG,
             (32, false) => UNSIGNED,
@@ -67,8 +72,8 @@ impl Int {
 pub enum Type {
     Int(Int),
     Array(Rc<Type>, usize),
-    /// Its tag, and the types of the members `m0`, `m1` and so on.
-    Struct(String, Rc<Vec<Type>>),
+    /// A struct or a union: its keyword and tag, and the types of the members `m0`, `m1` and so on.
+    Record(String, Rc<Vec<Type>>),
     /// Always valid, with at least this many items from there on.
     Pointer(Rc<Type>, usize),
 }
@@ -76,19 +81,28 @@ pub enum Type {
 impl Type {
     pub fn declare(&self, declarator: &str) -> String {
         match self {
+            Type::Int(int) if int.is_field => format!("{} {declarator} : {}", int.name, int.width),
             Type::Int(int) => format!("{} {declarator}", int.name),
-            Type::Struct(tag, _) => format!("struct {tag} {declarator}"),
+            Type::Record(name, _) => format!("{name} {declarator}"),
             Type::Array(item, length) => item.declare(&format!("{declarator}[{length}]")),
             Type::Pointer(item, _) if matches!(**item, Type::Array(..)) => item.declare(&format!("(*{declarator})")),
             Type::Pointer(item, _) => item.declare(&format!("*{declarator}")),
         }
     }
 
+    pub fn is_union(&self) -> bool {
+        matches!(self, Type::Record(name, _) if name.starts_with("union"))
+    }
+
+    pub fn is_field(&self) -> bool {
+        matches!(self, Type::Int(int) if int.is_field)
+    }
+
     pub fn has_pointer(&self) -> bool {
         match self {
             Type::Int(_) => false,
             Type::Array(item, _) => item.has_pointer(),
-            Type::Struct(_, members) => members.iter().any(Type::has_pointer),
+            Type::Record(_, members) => members.iter().any(Type::has_pointer),
             Type::Pointer(..) => true,
         }
     }
@@ -96,9 +110,9 @@ impl Type {
     /// Any bytes make a value of it, and it has no padding.
     pub fn is_plain_data(&self) -> bool {
         match self {
-            Type::Int(int) => int.width > 1,
+            Type::Int(int) => int.width > 1 && !int.is_field,
             Type::Array(item, _) => item.is_plain_data(),
-            Type::Struct(..) | Type::Pointer(..) => false,
+            Type::Record(..) | Type::Pointer(..) => false,
         }
     }
 
@@ -109,7 +123,7 @@ impl Type {
         match self {
             Type::Int(_) => vec![String::new()],
             Type::Array(item, length) => (0..*length).flat_map(|index| under(format!("[{index}]"), item)).collect(),
-            Type::Struct(_, members) => {
+            Type::Record(_, members) => {
                 members.iter().enumerate().flat_map(|(index, member)| under(format!(".m{index}"), member)).collect()
             }
             Type::Pointer(..) => Vec::new(),

@@ -1,8 +1,8 @@
 //! Declarations, assignments, calls and control flow.
 
 use super::expressions::Place;
-use super::generator::Generator;
-use super::types::{INT, INTS, Type};
+use super::types::{INT, INTS, Type, ULONG, WIDE};
+use super::{Function, Generator};
 
 /// Where a statement stands.
 #[derive(Clone, Copy, Default)]
@@ -23,6 +23,9 @@ impl Generator {
     pub fn block(&mut self, context: Context) {
         let scope = self.variables.len();
         self.line("{");
+        if self.chance(25) {
+            self.hide_variable();
+        }
         let count = 1 + self.below(3);
         self.statements(count, Context { depth: context.depth + 1, ..context });
         self.line("}");
@@ -63,8 +66,26 @@ impl Generator {
         }
     }
 
+    /// Gives the name of an outer variable a new meaning, at the start of a block.
+    fn hide_variable(&mut self) {
+        let hidden = self.below(self.variables.len());
+        let (name, value) = (self.variables[hidden].text.clone(), self.below(100));
+        if self.chance(70) {
+            return self.declare(name);
+        }
+        self.line(format!("enum {{ {name} = {value} }};"));
+        self.bind(&name, Type::Int(INT), false);
+    }
+
     pub fn declaration(&mut self) {
-        let (of, name) = (self.any_type(2), self.name("v"));
+        let name = self.name("v");
+        self.declare(name);
+    }
+
+    fn declare(&mut self, name: String) {
+        let of = self.any_type(2);
+        // A name is in scope in its own initialiser.
+        self.declaring = Some(name.clone());
         let (declared, all) = (of.declare(&name), self.variables.len());
         let (mut writable, mut outlived_by) = (true, all);
         let text = match self.below(10) {
@@ -78,12 +99,13 @@ impl Generator {
             }
             2..=3 if !matches!(of, Type::Array(..)) => format!("{declared}; {name} = {};", self.value(&of, all)),
             4 if !matches!(of, Type::Array(..)) => format!("{declared} = {};", self.value(&of, all)),
-            // The parser takes `__typeof__` of a declarator on a typedef name for an expression, and refuses it.
-            5 if !declared.contains("@byte") => {
+            5 => {
                 format!("__typeof__({}) {name} = {};", of.declare(""), self.initialiser(&of, all))
             }
+            6 => format!("_Alignas(64) {declared} = {};", self.initialiser(&of, all)),
             _ => format!("{declared} = {};", self.initialiser(&of, all)),
         };
+        self.declaring = None;
         self.line(text);
         self.variables.push(Place { text: name, of, outlived_by, writable });
     }
@@ -93,13 +115,14 @@ impl Generator {
         let (promoted, common) = (int.promoted(), int.common(value.int));
         let operator = self.pick(&["", "", "", "+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "++", "--"]);
         let text = match operator {
-            "++" | "--" if int.width < 32 || !int.signed => match self.chance(50) {
+            "++" | "--" if int.width < 31 || !int.promoted().signed => match self.chance(50) {
                 true => format!("{target}{operator}"),
                 false => format!("{operator}{target}"),
             },
             "++" | "--" => format!("{target} = {}", value.text),
             "+" | "-" | "*" if common.signed && int.bits() + value.bits + 1 > common.bits() => {
-                format!("{target} {operator}= (unsigned long){}", value.text)
+                let unsigned = if int.width > 64 { WIDE[1] } else { ULONG };
+                format!("{target} {operator}= ({}){}", unsigned.name, value.text)
             }
             "/" | "%" => format!("{target} {operator}= {}", self.divisor(&value).text),
             "<<" | ">>" => format!("{target} {operator}= {} & {}", value.text, promoted.width - 1),
@@ -111,7 +134,7 @@ impl Generator {
 
     /// Assigns a struct or a pointer.
     fn copy(&mut self) {
-        let wanted = |place: &Place| place.writable && matches!(place.of, Type::Struct(..) | Type::Pointer(..));
+        let wanted = |place: &Place| place.writable && matches!(place.of, Type::Record(..) | Type::Pointer(..));
         if let Some(place) = self.place(self.variables.len(), 1, wanted) {
             let value = self.value(&place.of, place.outlived_by);
             self.line(format!("{} = {value};", place.text));
@@ -140,15 +163,13 @@ impl Generator {
             return self.assignment();
         }
         let function = self.pick(&self.functions.clone());
-        let alike = |other: &&super::generator::Function| {
-            other.parameters == function.parameters && other.result == function.result
-        };
+        let alike = |other: &&Function| other.parameters == function.parameters && other.result == function.result;
         let twin = self.functions.iter().rfind(alike).map_or(String::new(), |twin| twin.name.clone());
         let (name, pointer) = (self.name("v"), self.name("call"));
         let types: Vec<String> = function.parameters.iter().map(|of| of.declare("")).collect();
         let declare =
             |declarator: &str| function.result.declare(&format!("(*{declarator})(unsigned, {})", types.join(", ")));
-        let (first, choice) = (&function.name, self.expression(1).text);
+        let (first, choice) = (&function.name, self.narrow_expression());
         let callee = match self.below(6) {
             0 => {
                 self.line(format!("{} = {choice} ? {first} : &{twin};", declare(&pointer)));
@@ -216,7 +237,7 @@ impl Generator {
     }
 
     fn switch(&mut self, context: Context) {
-        let value = self.expression(1).text;
+        let value = self.narrow_expression();
         let value = if self.chance(70) { format!("{value} % 4") } else { value };
         self.line(format!("switch ({value}) {{"));
         let mut labels =

@@ -1,10 +1,19 @@
 //! A seeded generator of C programs that end, and whose outcome does not depend on the compiler. A program shows its
 //! values by calling `observe`. Some contain one operation that may fail, of a kind that the sanitizers always catch.
 
-use super::expressions::Place;
-use super::types::{DECLARATIONS, INTS, Int, Type};
+mod expressions;
+mod idioms;
+mod records;
+mod statements;
+mod types;
+
+pub use idioms::{IDIOMS, RISKS};
+pub use types::{INT, Int};
+
+use super::template::Template;
+use expressions::Place;
 use fastrand::Rng;
-use std::rc::Rc;
+use types::{DECLARATIONS, INTS, Type, WIDE};
 
 #[derive(Clone)]
 pub struct Function {
@@ -19,9 +28,11 @@ pub struct Generator {
     top: String,
     pub body: String,
     names: usize,
-    structs: Vec<Type>,
+    records: Vec<Type>,
     /// In scope, outermost first.
     pub variables: Vec<Place>,
+    /// The name whose initialiser is being written.
+    declaring: Option<String>,
     pub globals: usize,
     pub functions: Vec<Function>,
     /// Otherwise, expressions must be constant.
@@ -31,26 +42,43 @@ pub struct Generator {
     pub risks: usize,
 }
 
-/// The text, with `@` before each name of file scope, and the types of the parameters of `@test`.
-pub fn generate(seed: u64) -> (String, Vec<Int>) {
-    let mut generator = Generator {
-        rng: Rng::with_seed(seed),
-        top: format!("{DECLARATIONS}static unsigned @spare;\n"),
-        body: String::new(),
-        names: 0,
-        structs: Vec::new(),
-        variables: Vec::new(),
-        globals: 0,
-        functions: Vec::new(),
-        in_function: false,
-        result: None,
-        risks: 0,
-    };
+/// C with `@` before each name of file scope, whose entry is `@test`.
+pub struct Program {
+    pub text: String,
+    pub parameters: Vec<Int>,
+}
+
+pub fn generate(seed: u64) -> Program {
+    let mut generator = Generator::new(seed);
     let parameters = generator.program();
-    (generator.top, parameters)
+    Program { text: generator.top, parameters }
+}
+
+/// A program that holds one template and nothing else.
+pub fn around(template: Template, seed: u64) -> Program {
+    let mut generator = Generator::new(seed);
+    let parameters = generator.entry(|generator| generator.instantiate(template));
+    Program { text: generator.top, parameters }
 }
 
 impl Generator {
+    fn new(seed: u64) -> Self {
+        Generator {
+            rng: Rng::with_seed(seed),
+            top: format!("{DECLARATIONS}static unsigned @spare;\n"),
+            body: String::new(),
+            names: 0,
+            records: Vec::new(),
+            variables: Vec::new(),
+            declaring: None,
+            globals: 0,
+            functions: Vec::new(),
+            in_function: false,
+            result: None,
+            risks: 0,
+        }
+    }
+
     pub fn below(&mut self, bound: usize) -> usize {
         self.rng.u32(..bound as u32) as usize
     }
@@ -82,20 +110,33 @@ impl Generator {
         self.variables.push(Place { text: name.into(), of, outlived_by: self.variables.len(), writable });
     }
 
+    /// Whether a later declaration has taken the variable's name.
+    pub fn is_hidden(&self, variable: usize) -> bool {
+        let later = self.variables[variable + 1..].iter().map(|place| &place.text);
+        later.chain(&self.declaring).any(|name| *name == self.variables[variable].text)
+    }
+
     pub fn any_type(&mut self, depth: usize) -> Type {
         match self.below(10) {
             0..=1 if depth > 0 => Type::Array(self.any_type(depth - 1).into(), 1 + self.below(4)),
-            2..=3 if !self.structs.is_empty() => self.pick(&self.structs.clone()),
+            2..=3 if !self.records.is_empty() => self.pick(&self.records.clone()),
             4..=5 if depth > 0 => {
                 // A pointer is of use if there is something to point to.
-                match self.place(self.variables.len(), 0, |place| place.writable).map(|place| place.of) {
+                match self
+                    .place(self.variables.len(), 0, |place| place.writable && !place.of.is_field())
+                    .map(|place| place.of)
+                {
                     Some(Type::Array(item, length)) if self.chance(75) => Type::Pointer(item, 1 + self.below(length)),
                     Some(item) => Type::Pointer(item.into(), 1),
                     None => self.any_type(0),
                 }
             }
-            _ => Type::Int(self.pick(&INTS)),
+            _ => Type::Int(self.any_int()),
         }
+    }
+
+    pub fn any_int(&mut self) -> Int {
+        if self.chance(4) { self.pick(&WIDE) } else { self.pick(&INTS) }
     }
 
     pub fn passable_type(&mut self) -> Type {
@@ -121,9 +162,9 @@ impl Generator {
     }
 
     fn program(&mut self) -> Vec<Int> {
-        for _ in 0..1 + self.below(5) {
-            if self.chance(35) {
-                self.define_struct();
+        for _ in 0..1 + self.below(6) {
+            if self.chance(45) {
+                self.define_record();
             } else {
                 self.define_global();
             }
@@ -141,25 +182,24 @@ impl Generator {
             self.define_function(&function);
             self.functions.push(function);
         }
+        self.entry(|generator| {
+            let count = 3 + generator.below(4);
+            generator.statements(count, Default::default());
+        })
+    }
+
+    fn entry(&mut self, write_body: impl FnOnce(&mut Self)) -> Vec<Int> {
+        self.in_function = true;
         let parameters: Vec<Int> = (0..3).map(|_| self.pick(&INTS)).collect();
         let declared = self.parameters(&parameters.iter().map(|&int| Type::Int(int)).collect::<Vec<_>>());
         self.result = None;
         self.line(format!("void @test({}) {{", declared.join(", ")));
-        let count = 3 + self.below(4);
-        self.statements(count, Default::default());
+        write_body(self);
         for variable in 0..self.globals {
             self.observe_all(variable);
         }
         self.finish_function();
         parameters
-    }
-
-    fn define_struct(&mut self) {
-        let members: Vec<Type> = (0..1 + self.below(4)).map(|_| self.any_type(1)).collect();
-        let declared = members.iter().enumerate().map(|(index, member)| member.declare(&format!("m{index}")) + "; ");
-        let (declared, tag) = (declared.collect::<String>(), self.name("@s"));
-        self.at_top(format!("struct {tag} {{ {declared}}};"));
-        self.structs.push(Type::Struct(tag, Rc::new(members)));
     }
 
     fn define_global(&mut self) {

@@ -1,8 +1,8 @@
 //! Expressions without side effects or undefined behaviour. gcc folds some overflows away before its sanitizer sees
 //! them, so the size of each value is tracked, and signed arithmetic is used only where it cannot overflow.
 
-use super::generator::Generator;
-use super::types::{INT, INTS, Int, LONG, Type, ULONG, UNSIGNED};
+use super::Generator;
+use super::types::{INT, Int, LONG, Type, ULONG, UNSIGNED, WIDE};
 
 pub struct Expression {
     pub text: String,
@@ -84,7 +84,7 @@ impl Generator {
         let base = &place.text;
         Some(match &place.of {
             Type::Int(_) => return None,
-            Type::Struct(_, members) => {
+            Type::Record(_, members) => {
                 let member = self.below(members.len());
                 let text = if self.chance(25) { format!("(&{base})->m{member}") } else { format!("{base}.m{member}") };
                 Place { text, of: members[member].clone(), ..place.clone() }
@@ -113,7 +113,7 @@ impl Generator {
         for _ in 0..if among == 0 { 0 } else { 25 } {
             // Later variables are the more interesting ones. Before the functions, every address must be constant.
             let root = self.below(among).max(self.below(among));
-            let mut place = Some(self.variables[root].clone());
+            let mut place = Some(self.variables[root].clone()).filter(|_| !self.is_hidden(root));
             let mut found = None;
             while let Some(here) = place {
                 let is_constant = !matches!(here.of, Type::Pointer(..));
@@ -195,7 +195,11 @@ impl Generator {
                 return format!("\"{}\"", &"goatherd"[..self.below(length + 1)]);
             }
             Type::Array(item, length) => (0..*length).map(|index| (format!("[{index}]"), (**item).clone())).collect(),
-            Type::Struct(_, members) => {
+            // The first member covers all the others.
+            Type::Record(_, members) if of.is_union() => {
+                return format!("{{{}}}", self.initialiser(&members[0], among));
+            }
+            Type::Record(_, members) => {
                 members.iter().enumerate().map(|(index, member)| (format!(".m{index}"), member.clone())).collect()
             }
         };
@@ -223,9 +227,9 @@ impl Generator {
         }
         let left = self.expression(depth - 1);
         let promoted = left.int.promoted();
-        match self.below(20) {
+        match self.below(22) {
             0..=2 => {
-                let int = self.pick(&INTS);
+                let int = self.any_int();
                 Expression::small(format!("(({}){})", int.name, left.text), int, left.bits)
             }
             3 if !promoted.signed || left.bits < promoted.bits() => {
@@ -238,7 +242,15 @@ impl Generator {
                 let text = format!("({} ? {} : {})", left.text, then.text, otherwise.text);
                 Expression::small(text, then.int.common(otherwise.int), then.bits.max(otherwise.bits))
             }
-            7 if self.chance(30) => Expression { text: format!("sizeof({})", left.text), int: ULONG, bits: 4 },
+            7 if self.chance(30) && !left.int.is_field => {
+                Expression { text: format!("sizeof({})", left.text), int: ULONG, bits: 5 }
+            }
+            20 if !left.int.is_field => {
+                let types = "_Bool: 1, char: 2, signed char: 3, unsigned char: 4, short: 5, unsigned short: 6, int: 7, \
+                    unsigned: 8, long: 9, unsigned long: 10, long long: 11, unsigned long long: 12, default: 13";
+                Expression::small(format!("_Generic({}, {types})", left.text), INT, 4)
+            }
+            21 if self.in_function => self.extension(left, depth - 1),
             7 if self.in_function => self.about_pointers(depth - 1).unwrap_or(left),
             8..=9 => {
                 let amount = match self.chance(50) {
@@ -254,6 +266,34 @@ impl Generator {
             _ => {
                 let right = self.expression(depth - 1);
                 self.binary(left, right)
+            }
+        }
+    }
+
+    /// One of gcc's built-ins, a detour through floating point, or `?:` with no middle.
+    fn extension(&mut self, left: Expression, depth: usize) -> Expression {
+        let operand = &left.text;
+        match self.below(5) {
+            0 => {
+                let name = self.pick(&["popcount", "popcountl", "parity", "ffs", "ffsll"]);
+                Expression::small(format!("__builtin_{name}({operand})"), INT, 7)
+            }
+            1 => {
+                let name = self.pick(&["clz", "ctz", "clzl", "ctzll"]);
+                Expression::small(format!("__builtin_{name}({operand} | 0x100000)"), INT, 7)
+            }
+            2 => {
+                let (name, int) = self.pick(&[("bswap32", UNSIGNED), ("bswap64", ULONG)]);
+                Expression::any(format!("__builtin_{name}({operand})"), int)
+            }
+            3 => {
+                let step = self.pick(&["* 0.37f", "/ 3.0", "+ .5", "- 1e3f", "* -0x1.1p4"]);
+                Expression::small(format!("((long)((int){operand} {step}))"), LONG, 37)
+            }
+            _ => {
+                let other = self.expression(depth);
+                let text = format!("({operand} ?: {})", other.text);
+                Expression::small(text, left.int.common(other.int), left.bits.max(other.bits))
             }
         }
     }
@@ -288,7 +328,8 @@ impl Generator {
         let wider = match common.width {
             32 if self.chance(50) => LONG,
             32 => UNSIGNED,
-            _ => ULONG,
+            64 => ULONG,
+            _ => WIDE[1],
         };
         Expression::small(format!("(({}){} {operator} {})", wider.name, left.text, right.text), wider, bits)
     }
