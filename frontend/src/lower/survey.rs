@@ -38,7 +38,7 @@ pub struct Survey {
 
     /// The layouts of all objects.
     pub layouts: BTreeSet<usize>,
-    /// The layouts of the structs whose size is added to something.
+    /// The layouts of the structs whose size is added to something, or that end in an array of one element.
     pub headers: BTreeSet<usize>,
     pub sites: Vec<Site>,
     /// The alignments of all objects, if addresses are used.

@@ -121,8 +121,12 @@ impl<'a> Edits<'_, 'a> {
         match word {
             // It wants a statement after a label.
             ":" if next == "}" || declares => self.add_after(index, &[";"]),
-            // It reads `for (T *p; …)` as a product.
-            "(" if typedef_declares && self.at(index.wrapping_sub(1)) == "for" => self.add_after(index, &["auto"]),
+            // It reads `for (T *p; …)` as a product, and `for (T (*p)[1]; …)` as a call.
+            "(" if self.at(index.wrapping_sub(1)) == "for"
+                && (typedef_declares || (self.typedefs.contains(next) && after == "(")) =>
+            {
+                self.add_after(index, &["auto"])
+            }
             // It takes other spellings of `__typeof` for a function, and `typeof(T *)` for the start of a product.
             _ if is_typeof(word) => {
                 self.replace(index, &["__typeof"]);

@@ -53,6 +53,13 @@ fn a_payload_follows_its_header() {
 }
 
 #[test]
+fn a_last_array_of_one_element_goes_on_to_the_end_of_its_block() {
+    let start = "struct { int n; char items[1]; } *p = calloc(1, 64); if (!p) return;";
+    body_ends("Returned", &format!("{start} for (int i = 0; i < 60; i++) p->items[i] = 1; A(!p->n);"));
+    body_ends("Returned Write", &format!("{start} p->items[60] = 1;"));
+}
+
+#[test]
 fn overlaid_tails_share_their_bytes() {
     let start = "struct t { int n; int words[0]; char bytes[]; } *t = malloc(8); if (!t) return;";
     body_ends("Returned", &format!("{start} t->words[0] = 0; t->bytes[1] = 1; A(t->words[0] == 256);"));
@@ -130,6 +137,8 @@ fn huge_and_negative_lengths_fail() {
 
 #[test]
 fn older_and_shorter_spellings() {
+    let body = "T g[2][3]; for (T (*row)[3] = g; row != g + 2; row++) **row = 1; A(*g[1] == 1);";
+    ends("Returned", &format!("typedef char T; void test(void) {{ {body} }}"));
     body_ends("Returned", r#"A('\e' == 27 && "\e1\\e"[1] == '1' && sizeof "\\e" == 3);"#);
     ends("Returned", "f(a, b) char b; { return a + b; } void test(void) { A(f(1, 258) == 3); }");
     ends("Returned", "size_t mine(const char *) __asm__(\"strlen\"); void test(void) { A(mine(\"ab\") == 2); }");

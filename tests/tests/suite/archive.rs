@@ -82,7 +82,7 @@ fn one_for_a_misread_source_is_rejected_or_says_what_it_leaves_out() {
         ("padding_copy", 1, "copies its padding"),
         ("strncat_self", 1, "strcat and strncat overlap"),
         ("unprototyped_call", 1, "other types than its definition"),
-        ("vla_length_unassigned", 2, "a member whose type has no fixed size"),
+        ("vla_length_unassigned", 1, "a member whose type has no fixed size"),
         ("vla_pointer_typeof", 1, general),
         ("wide_enumerator", 1, general),
     ];

@@ -8,7 +8,7 @@ use crate::map::{Caveat, Havoc};
 use crate::memory::SPAN;
 use crate::refusal::{Result, invalid, unsupported};
 use crate::target::{BOOL, BYTE};
-use crate::typed::Type;
+use crate::typed::{Kind, Length, Type};
 use goatherd_format::TermId;
 
 pub fn address(machine: &mut Machine, operand: &Operand) -> Result<Pointer> {
@@ -34,6 +34,12 @@ pub fn member(machine: &mut Machine, whole: &Operand, index: usize, ty: Type) ->
     let is_flexible = index + 1 == body.fields.len() && machine.records.member_size(&field.ty)? == 0;
     if field.ty.is_array() && !is_flexible && !machine.mode.in_library {
         machine.code.note_caveat(Caveat::MemberBounds);
+    }
+    // An array of one element at the end is the old way to write a flexible one.
+    let is_stub = index + 1 == body.fields.len() && matches!(field.ty.kind, Kind::Array(_, Length::Fixed(1)));
+    if is_stub && !machine.rules.is_format_1 {
+        let layout = machine.layout(&whole.ty)?;
+        machine.survey.headers.insert(layout);
     }
     if !matches!(whole.place, Place::Memory | Place::Copy) {
         let (layout, end) = (machine.layout(&whole.ty)?, field.offset + machine.records.size(&ty)?);
