@@ -1,8 +1,8 @@
-// flags: -I../include
+// flags: -I../include --link ../src/settings.c --strict
 // A value that has been put is found.
 #include <assert.h>
 
-#include "../src/settings.c"
+#include "settings.h"
 
 void test(struct setting *list, int key, int value) {
     if (put_setting(&list, key, value) == 0)
