@@ -8,7 +8,7 @@ use crate::search::{GaveUp, StopReason};
 use crate::witness::{Counterexample, Vacuity};
 use goatherd_checker::cli::{Harness, Warning};
 use goatherd_format::{BlockId, Node, Operator, TermId, Terms};
-use goatherd_frontend::{BlockRole, Failure, Lowered, Obstacle, SourceMap};
+use goatherd_frontend::{BlockRole, Caveat, Failure, Lowered, Obstacle, SourceMap};
 use std::cell::OnceCell;
 use std::path::Path;
 use std::time::Duration;
@@ -205,6 +205,9 @@ impl<'a> Explainer<'a> {
         if self.is_nonlinear() {
             diagnostic = diagnostic
                 .note("the code multiplies, divides or masks two unknowns, which the prover barely reasons about");
+        }
+        if self.map.caveats.contains(&Caveat::Floats) {
+            diagnostic = diagnostic.note("to a proof, whatever is computed or compared in floating point is arbitrary");
         }
         let obstacles = self.map.obstacles.iter().map(|obstacle| format!("\n  {}", obstacle.refusal));
         let obstacles: String = obstacles.collect();

@@ -37,7 +37,8 @@ pub fn choices(map: &SourceMap, run: &Run, accidents: &[Symbol]) -> Vec<Choice> 
     let mut all: Vec<(usize, String)> = sites.into_values().filter_map(of_site).collect();
     all.extend(exchanges(map, run, accidents));
     all.sort_by_key(|&(index, _)| index);
-    all.dedup_by(|(later, text), (earlier, same)| text == same && run.draws[*later].block == run.draws[*earlier].block);
+    let position = |draw: usize| &map.blocks[run.draws[draw].block.0 as usize].position;
+    all.dedup_by(|(later, text), (earlier, same)| text == same && position(*later) == position(*earlier));
     all.into_iter().map(|(index, text)| Choice { block: run.draws[index].block, text }).take(MAX_ENTRIES).collect()
 }
 

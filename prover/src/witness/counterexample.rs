@@ -45,10 +45,13 @@ impl Counterexample {
         interpreter.check_init(&scenario.input).ok()?;
         if depends_on_open_text(interpreter, &scenario, &run, fuel)
             || depends_on_nans(interpreter, &scenario, &run, fuel)
+            || depends_on_messages(map, interpreter, &scenario, &run, fuel)
         {
             return None;
         }
-        let accidents = accidents(lowered, interpreter, &scenario, fuel);
+        let mut accidents = accidents(lowered, interpreter, &scenario, fuel);
+        accidents
+            .retain(|&source| !run.draws.iter().any(|it| it.source == source && world::is_message_length(map, it)));
         let shapes = interpreter.shapes().clone();
         let arguments = render::arguments(map, &shapes, &scenario.input);
         let of_input = interpreter.object_numbers(&scenario.input).into_iter().skip(map.parameters.len());
@@ -107,6 +110,26 @@ fn variables(map: &SourceMap, run: &Run, failure: BlockId) -> Vec<Argument> {
         shown.insert(symbol, Argument { name: variable.name.escape_default().collect(), value });
     }
     shown.into_values().collect()
+}
+
+/// The model of `strerror` takes a text of any length, where the real function has a certain one.
+fn depends_on_messages(
+    map: &SourceMap,
+    interpreter: &mut Interpreter<'_>,
+    scenario: &Scenario,
+    run: &Run,
+    fuel: u64,
+) -> bool {
+    const LONGEST: i128 = 64;
+    let sources =
+        BTreeSet::from_iter(run.draws.iter().filter(|it| world::is_message_length(map, it)).map(|it| it.source));
+    let mut fails_otherwise = |length| {
+        let mut changed = scenario.clone();
+        let answers = changed.answers.iter_mut().filter(|(source, _)| sources.contains(source));
+        answers.flat_map(|(_, answers)| answers).for_each(|answer| answer.1 = length);
+        interpreter.run(&changed.input, &mut changed.oracle(), 64 * fuel).end != run.end
+    };
+    !sources.is_empty() && (1..=LONGEST).any(&mut fails_otherwise)
 }
 
 /// The bits of a NaN that is computed are up to the machine.

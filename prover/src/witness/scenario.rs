@@ -1,11 +1,14 @@
 //! Everything that decides a run: the input, and the answers to its demands.
 
-use super::theme::{Stream, Theme, below, fit, percent};
+use super::theme::{Stream, Theme, below, fit, percent, pick};
 use crate::interpreter::{Demand, Input, LeafKind, Oracle, Run, Shapes};
 use fastrand::Rng;
 use goatherd_format::Symbol;
 use goatherd_frontend::Integer;
 use std::collections::BTreeMap;
+
+/// A source of truth values gives this many for each item of the run's theme, and then only 0.
+const PATIENCE: usize = 16;
 
 /// Answers are kept apart by source, so that an edit to one loop's answers leaves the others in place.
 #[derive(Clone, Debug)]
@@ -112,6 +115,9 @@ struct Improviser {
     stream: Stream,
     /// The answer at this place is 0 and the earlier ones are not, as a loop's condition or a string needs.
     stop: Option<usize>,
+    /// If set, each answer is drawn afresh, as the choice among operations needs: it is 0 with this chance in a hundred,
+    /// and otherwise a small number up to the second.
+    dice: Option<(u8, i128)>,
 }
 
 impl Improviser {
@@ -127,7 +133,9 @@ impl Improviser {
             4 => Some(below(&mut rng, theme.length + 1)),
             _ => None,
         };
-        Improviser { rng, stream, stop }
+        // All the sources of a run throw dice, or none does.
+        let dice = (theme.seed % 3 == 1).then(|| (pick(&mut rng, &[5, 10, 30, 50, 50]), pick(&mut rng, &[1, 2, 3, 7])));
+        Improviser { rng, stream, stop, dice }
     }
 
     fn next(&mut self, theme: &Theme, demand: Demand) -> i128 {
@@ -138,8 +146,13 @@ impl Improviser {
             // An operand that is tried alone ends the run, so most runs try none.
             return self.stream.next(theme, (0, if theme.seed % 8 == 3 { 2 } else { 1 }));
         }
+        if let (Some((zeros, most)), false) = (self.dice, theme.is_varied) {
+            return if percent(&mut self.rng, zeros) { 0 } else { fit(self.rng.i128(1..=most), demand.range()) };
+        }
         let place = self.stream.place;
         match (self.stream.next(theme, demand.range()), self.stop) {
+            // A loop on a truth value would otherwise never end, and use up the work of many runs.
+            _ if demand.range() == (0, 1) && !theme.is_varied && place > PATIENCE * (theme.length + 1) => 0,
             _ if theme.is_varied && place > 0 => fit(self.rng.i128(-3..=4), demand.range()),
             (_, Some(stop)) if place % (stop + 1) == stop => 0,
             (0, Some(_)) => 1,

@@ -2,7 +2,7 @@
 
 use super::mutate::pointers;
 use super::scenario::{Scenario, Slot};
-use crate::interpreter::{End, Interpreter, LeafKind, Shapes};
+use crate::interpreter::{Demand, End, Interpreter, LeafKind, Shapes};
 use goatherd_format::Symbol;
 use goatherd_frontend::Integer;
 use std::collections::BTreeMap;
@@ -33,6 +33,7 @@ pub fn shrink(interpreter: &mut Interpreter<'_>, scenario: Scenario, end: End, w
         let before = shrinker.edits;
         shrinker.shorten_all_arrays();
         shrinker.shorten_structures();
+        shrinker.drop_laps();
         shrinker.shorten_answers();
         shrinker.level_numbers();
         shrinker.simplify_numbers();
@@ -150,6 +151,31 @@ impl Shrinker<'_, '_> {
                     scenario.input.objects[from.0].cells[from.1] = scenario.input.objects[to.0].cells[to.1];
                 },
             );
+        }
+    }
+
+    /// Removes the answers of all sources from one answer of a source up to its next, which is one lap of some loop.
+    fn drop_laps(&mut self) {
+        const MOST_DRAWS: usize = 200;
+        while self.best.answers.len() > 1 && !self.is_spent() {
+            let run = self.interpreter.run(&self.best.input, &mut self.best.oracle(), self.fuel);
+            self.spent += run.work;
+            let answered = run.draws.iter().filter(|draw| draw.demand != Demand::Placement);
+            let sources: Vec<Symbol> = answered.map(|draw| draw.source).take(MOST_DRAWS).collect();
+            let mut drop_lap = |first: usize| {
+                let Some(length) = sources[first + 1..].iter().position(|&it| it == sources[first]) else {
+                    return false;
+                };
+                self.attempt(|scenario| {
+                    for &source in &sources[first..=first + length] {
+                        let place = sources[..first].iter().filter(|&&earlier| earlier == source).count();
+                        scenario.answers.entry(source).or_default().remove(place);
+                    }
+                })
+            };
+            if !(0..sources.len()).any(&mut drop_lap) {
+                return;
+            }
         }
     }
 

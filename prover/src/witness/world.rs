@@ -71,6 +71,11 @@ pub fn answerer<'m>(map: &'m SourceMap, draw: &Draw) -> Option<Answerer<'m>> {
     Some(library_call(map, call).map_or(Answerer::Callback, Answerer::Library))
 }
 
+/// Whether a draw is the length of a text of `strerror`.
+pub fn is_message_length(map: &SourceMap, draw: &Draw) -> bool {
+    matches!(answerer(map, draw), Some(Answerer::Library(call)) if call.function == "strerror")
+}
+
 /// By their offset in a buffer.
 pub type Bytes = BTreeMap<i128, u8>;
 

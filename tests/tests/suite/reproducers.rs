@@ -85,6 +85,11 @@ fn a_buffer_that_is_too_small_fails_inside_the_call() {
 }
 
 #[test]
+fn a_character_out_of_range_is_seen_natively() {
+    refute_files(&[("a.c", "#include <ctype.h>\nint test(int c) { return isalpha(c); }")], "heap-buffer-overflow");
+}
+
+#[test]
 fn floats_bit_fields_and_unions_are_shown_as_values_and_rebuilt() {
     refute("void test(double x, float *y) { __VERIFIER_assert(x == x || !y || *y != 0); }").says("NAN").says("0.0f");
     refute("void test(double x) { __VERIFIER_assert(x != 2.5); }").says("x = 2.5");
@@ -124,6 +129,7 @@ fn a_failure_that_rests_on_what_the_model_leaves_open_is_no_counterexample() {
         "void test(void) { char b[8]; sprintf(b, \"%d\", 7); __VERIFIER_assert(b[0] == '7'); }",
         "void test(double x) { if (x == 4) __VERIFIER_assert(sqrt(x) == 2); }",
         "void test(void) { __VERIFIER_assert(strtod(\"1\", 0) == 1); }",
+        "void test(void) { char b[8]; strcpy(b, strerror(0)); }",
         // The sign of this NaN is set on x86-64.
         "void test(double x) { long n; if (x == 0) { x /= x; memcpy(&n, &x, 8); __VERIFIER_assert(n < 0); } }",
         "int by(const void *a, const void *b) { return *(int *)a - *(int *)b; }
@@ -140,6 +146,7 @@ fn a_failure_that_only_follows_what_the_model_leaves_open_is_one() {
     refute(
         "void test(double x, int n) { errno = 0; x = sqrt(x); printf(\"%f %p\", x, &x); __VERIFIER_assert(n != 9); }",
     );
+    refute("void test(int n) { fprintf(stderr, \"%s\", strerror(n)); __VERIFIER_assert(n != 9); }");
 }
 
 #[test]

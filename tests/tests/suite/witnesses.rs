@@ -211,6 +211,20 @@ fn the_solver_finds_numbers_that_are_not_in_the_program() {
 }
 
 #[test]
+fn a_sequence_of_operations_is_found() {
+    let text = "void test(void) {
+        unsigned history = 0;
+        while (__VERIFIER_nondet_bool())
+            if (__VERIFIER_nondet_bool()) history = history * 4 + 1;
+            else if (__VERIFIER_nondet_bool()) history = history * 4 + 2;
+            else history = history * 4 + 3;
+        char seen[1024] = {[0x1db] = 1};
+        __VERIFIER_assert(!seen[history % 1024]);
+    }";
+    assert_eq!(shown(text)[0], "__VERIFIER_nondet_bool() returns 1, 1, 1, 1, 1, 0");
+}
+
+#[test]
 fn choices_are_shown_and_repeated() {
     let text = "void test(void) {
         char *first = malloc(2), *second = malloc(1);
@@ -279,6 +293,8 @@ fn vacuous_harnesses_and_dead_assertions_are_reported() {
         vacuity("void test(int x) {\nif (x % 2 == 2)\n__VERIFIER_assert(0);\n__VERIFIER_assert(x == x);\n}"),
         (true, vec![3])
     );
+    assert_eq!(vacuity("void test(void) { exit(0); }"), (true, vec![]));
+    assert_eq!(vacuity("void test(void) { exit(1); }"), (false, vec![]));
 }
 
 #[test]

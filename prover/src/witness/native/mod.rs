@@ -64,8 +64,8 @@ impl NativeHarness {
     /// What must come before each unit.
     pub const INTERFACE: &'static str = INTERFACE;
 
-    /// `replayed` are further library functions that stand for `goatherd_NAME`.
-    pub fn of(sources: &[&str], replacements: &[Replacement], replayed: &[&str]) -> Self {
+    /// `provided` are further library functions that stand for `goatherd_NAME`.
+    pub fn of(sources: &[&str], replacements: &[Replacement], provided: &[&str]) -> Self {
         let outlines: Vec<Outline<'_>> = sources.iter().map(|source| Outline::of(source)).collect();
         let all = outlines.iter().flat_map(|outline| &outline.declared);
         let exported = BTreeSet::from_iter(all.filter(|it| it.is_definition() && !it.is_static).map(|it| it.name));
@@ -73,7 +73,7 @@ impl NativeHarness {
         let mut native = NativeHarness { units: Vec::new(), nondet_types: BTreeSet::new(), uses_alloca: false };
         for (number, outline) in outlines.iter().enumerate() {
             let is_defined = |name: &str| exported.contains(name) || outline.definition(name).is_some();
-            let macros = native.macros(outline, &is_defined, replayed);
+            let macros = native.macros(outline, &is_defined, provided);
             let mut edits = Edits::default();
             unit::hide_declarations(outline, |name| macros.contains_key(name), &mut edits);
             let failing = outline.declared.iter().filter(|declared| FAILING.contains(&declared.name));
@@ -102,7 +102,7 @@ impl NativeHarness {
         &mut self,
         outline: &Outline<'_>,
         is_defined: &dyn Fn(&str) -> bool,
-        replayed: &[&str],
+        provided: &[&str],
     ) -> BTreeMap<String, String> {
         let mut macros = BTreeMap::new();
         let mut define = |names: &[&str], rest: &str| {
@@ -116,7 +116,7 @@ impl NativeHarness {
         define(&["__VERIFIER_assert", "assert"], "(...) ((__VA_ARGS__) ? (void)0 : goatherd_fail(__FILE__, __LINE__))");
         define(&["__VERIFIER_assume"], "(...) ((__VA_ARGS__) ? (void)0 : goatherd_ignore())");
         define(&["_Exit", "_exit"], " goatherd_exit");
-        define(replayed, " goatherd_NAME");
+        define(provided, " goatherd_NAME");
         for name in PROVIDED {
             define(&[name, &format!("__builtin_{name}")], &format!(" goatherd_{name}"));
         }

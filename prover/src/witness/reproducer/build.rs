@@ -71,6 +71,9 @@ fn unseen(found: &Counterexample, map: &SourceMap) -> Option<&'static str> {
         (Failure::Call, _) => "no sanitizer of gcc checks the type of a called function",
         (Failure::Argument, _) => "no sanitizer checks variadic arguments",
         (Failure::Size, _) => "no sanitizer checks the size in bytes of an array on the stack",
+        _ if library_call.is_some_and(|call| call.function.starts_with("is")) => {
+            "no sanitizer checks the argument of a function of <ctype.h>"
+        }
         (Failure::Overlap, _) if is_formatting => "no sanitizer checks that a formatted string is not also read",
         (_, Some(BadAccess::Null)) if is_formatting => "glibc prints a NULL string as `(null)`",
         (_, Some(BadAccess::ReadOnly { is_static: false })) => "only a static constant is kept from being written",

@@ -16,8 +16,12 @@ const SUPPORT: &str = include_str!("runtime/support.c");
 const ALLOCATOR: &str = include_str!("runtime/allocator.c");
 const STACK: &str = include_str!("runtime/stack.c");
 const CALLBACK: &str = include_str!("runtime/callback.c");
+const CTYPE: &str = include_str!("runtime/ctype.c");
 const WORLD_INTERFACE: &str = include_str!("runtime/world.h");
 const WORLD: &str = include_str!("runtime/world.c");
+
+/// The function through which glibc's macros get the table of character classes.
+const CLASS_TABLE: &str = "__ctype_b_loc";
 
 /// How every reproducer starts.
 pub const SIGNATURE: &str = "// Written by goatherd.";
@@ -41,7 +45,8 @@ pub fn write(found: &Counterexample, map: &SourceMap, source: &Source, options: 
     let texts = [source.text()].into_iter().chain(source.linked_texts().iter().map(String::as_str));
     let texts: Vec<String> = texts.map(|text| with_folders(text, source, map)).collect();
     let replayed = world::replayed(map);
-    let native = NativeHarness::of(&Vec::from_iter(texts.iter().map(String::as_str)), &options.replacements, &replayed);
+    let provided = [&replayed[..], &[CLASS_TABLE]].concat();
+    let native = NativeHarness::of(&Vec::from_iter(texts.iter().map(String::as_str)), &options.replacements, &provided);
     let (command, doubts) = (build::command(found, map, options.strict, texts.len() - 1), build::doubts(found, map));
 
     let mut text = header(found, map, &command, &doubts) + NativeHarness::INTERFACE + TYPES;
@@ -80,7 +85,7 @@ fn runtime(
     let mut tables = format!("enum {{ GOATHERD_STRICT = {strict}, GOATHERD_MALLOC_NEVER_FAILS = {never_fails} }};\n");
     tables.extend(native.nondet_types.iter().map(|suffix| tables::nondet(found, map, suffix)));
     tables += &tables::allocator(found);
-    let mut code = [SUPPORT, ALLOCATOR].concat();
+    let mut code = [SUPPORT, ALLOCATOR, CTYPE].concat();
     if native.uses_alloca {
         tables += &tables::stack(found);
         code += STACK;

@@ -1,3 +1,4 @@
+const unsigned short **goatherd___ctype_b_loc(void);
 
 // A list of answers, each given a number of times.
 struct goatherd_answer {
