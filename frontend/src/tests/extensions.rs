@@ -233,3 +233,12 @@ fn only_an_exit_with_success_counts_as_returning() {
     body_ends("Returned", "exit(0); A(0);");
     body_ends("Ignored", "exit(1); A(0);");
 }
+
+#[test]
+fn what_is_assumed_of_packed_bits_holds() {
+    for (low, high) in [(0, 0), (255, 1), (256, 1), (257, 3), (-1, 5), (7, -2), (-256, -1), (65535, 0x7f_ffff)] {
+        let packed: i32 = low | high << 8 | high << 20;
+        let body = format!("int low = {low}, high = {high}; A((high << 20 | high << 8 | low) == {packed});");
+        body_ends("Returned", &format!("{body} A((low & high * 256) == {});", low & (high * 256)));
+    }
+}

@@ -3,12 +3,13 @@
 use super::integers::{Int, NOT_NEGATIVE, defined_if, product};
 use crate::lower::code::{Algebra, Code};
 use crate::map::{Ending, Failure};
-use crate::target::Integer;
+use crate::target::{Integer, SIZE};
 use crate::typed::Operator;
 use goatherd_format::{Node, Operator as TermOperator, TermId};
 
 /// How deep into a choice each arm is looked at.
 const CHOICE_DEPTH: usize = 10;
+const SUBTERMS_LOOKED_AT: usize = 256;
 
 /// `&`, `|` or `^`. The logic has only the first: `a + b` counts each shared bit twice, and each other bit once.
 pub fn bitwise(code: &mut Code, operator: Operator, left: Int, right: Int, integer: Integer) -> Int {
@@ -41,7 +42,12 @@ pub fn bitwise(code: &mut Code, operator: Operator, left: Int, right: Int, integ
         let of_equals = terms.implies(terms.equal(left.term, right.term), terms.equal(and, left.term));
         let ranges =
             terms.all(&[terms.within(and, and_range), terms.within(or, or_range), terms.within(xor, or_range)]);
-        code.assume(terms.all(&[keeps_bits(left), keeps_bits(right), of_equals, ranges]), Ending::Impossible);
+        let mut facts = vec![keeps_bits(left), keeps_bits(right), of_equals, ranges];
+        if !code.rules.is_format_1 {
+            let share_no_bit = terms.any(&[may_lie_below(terms, left, right), may_lie_below(terms, right, left)]);
+            facts.push(terms.implies(share_no_bit, terms.equal(and, 0)));
+        }
+        code.assume(terms.all(&facts), Ending::Impossible);
     }
     match operator {
         Operator::And => Int::new(terms, and, and_range),
@@ -52,18 +58,34 @@ pub fn bitwise(code: &mut Code, operator: Operator, left: Int, right: Int, integ
 
 /// Whether all the bits that one value can have set lie below all those of another, as when bytes are put together.
 fn lies_below(terms: &Algebra, low: Int, high: Int) -> bool {
-    low.range.0 >= 0 && low.range.1 >> clear_low_bits(terms, high.term, 0).min(i128::BITS - 1) == 0
+    low.range.0 >= 0 && low.range.1 >> clear_low_bits(terms, high.term) == 0
 }
 
-/// The term is a multiple of 2 to this power: a sum is if each summand is, and a choice if each arm is.
-fn clear_low_bits(terms: &Algebra, term: TermId, depth: usize) -> u32 {
+/// The same as a formula, for when the ranges do not show it.
+fn may_lie_below(terms: &Algebra, low: Int, high: Int) -> TermId {
+    match clear_low_bits(terms, high.term) {
+        0 => TermId::FALSE,
+        bits => low.lies_within(terms, (0, (1 << bits) - 1)),
+    }
+}
+
+/// The term is a multiple of 2 to this power, which is at most a word's width.
+fn clear_low_bits(terms: &Algebra, term: TermId) -> u32 {
+    clear_low_bits_within(terms, term, &mut { SUBTERMS_LOOKED_AT })
+}
+
+/// A sum is such a multiple if each summand is, a choice if each arm is, and `&` if either operand is.
+fn clear_low_bits_within(terms: &Algebra, term: TermId, allowance: &mut usize) -> u32 {
+    let Some(rest) = allowance.checked_sub(1) else { return 0 };
+    *allowance = rest;
+    let mut of = |part| clear_low_bits_within(terms, part, allowance);
     match terms.node(term) {
         Node::Sum(constant, parts) => {
-            parts.iter().map(|&(_, factor)| factor).chain([constant]).map(i128::trailing_zeros).min().unwrap_or(0)
+            let of_parts = parts.iter().map(|&(part, factor)| factor.trailing_zeros() + of(part));
+            of_parts.fold(constant.trailing_zeros().min(SIZE.bits), u32::min)
         }
-        Node::Ite(_, then, otherwise) if depth < CHOICE_DEPTH => {
-            clear_low_bits(terms, then, depth + 1).min(clear_low_bits(terms, otherwise, depth + 1))
-        }
+        Node::Ite(_, then, otherwise) => of(then).min(of(otherwise)),
+        Node::Operation(TermOperator::BitAnd, left, right) => of(left).max(of(right)),
         _ => 0,
     }
 }
