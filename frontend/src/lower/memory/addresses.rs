@@ -41,7 +41,8 @@ fn base(machine: &mut Machine, object: TermId) -> TermId {
     terms.ite(terms.equal(object, 0), 0, terms.subtract(address_of(machine, object), machine.start_of(object)))
 }
 
-fn as_integer(machine: &mut Machine, pointer: Pointer, integer: Integer) -> Int {
+/// The address of a pointer, of which nothing is assumed.
+pub fn as_integer(machine: &mut Machine, pointer: Pointer, integer: Integer) -> Int {
     let terms = machine.terms;
     Int { term: terms.add(base(machine, pointer.object), pointer.offset), range: UNBOUNDED }.wrap(terms, integer)
 }
@@ -61,8 +62,8 @@ fn extent(machine: &mut Machine, object: TermId) -> (TermId, TermId) {
     (address, terms.add(address, terms.ite(terms.less_equal(READ_ONLY, terms.apply(KIND, &[object])), size, 0)))
 }
 
-/// Assumes what holds of the address of any object, and that it lies apart from the last two whose address was taken.
-fn expose(machine: &mut Machine, object: TermId) {
+/// What holds of the address of any object but NULL: it is positive and aligned, and the object does not wrap.
+pub fn is_well_placed(machine: &mut Machine, object: TermId) -> TermId {
     let terms = machine.terms;
     let (start, end) = extent(machine, object);
     let mut facts = vec![terms.less(0, start), terms.less_equal(end, SIZE.range().1), terms.less_equal(start, end)];
@@ -72,6 +73,14 @@ fn expose(machine: &mut Machine, object: TermId) {
             terms.implies(terms.less_equal(multiple, alignment), terms.less_equal(terms.modulo(start, multiple), 0)),
         );
     }
+    terms.all(&facts)
+}
+
+/// Assumes that an object is well placed, and lies apart from the last two whose address was taken.
+fn expose(machine: &mut Machine, object: TermId) {
+    let terms = machine.terms;
+    let (start, end) = extent(machine, object);
+    let mut facts = vec![is_well_placed(machine, object)];
     let recent = ["last_exposed", "earlier_exposed"].map(|name| machine.zeroed_extra(name, 0));
     let [last, earlier] = recent.map(|variable| terms.symbol(variable));
     let address = terms.argument(0);

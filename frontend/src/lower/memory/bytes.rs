@@ -10,7 +10,7 @@ use super::fits::{Cell, cell_lies_at, integer_lies_at, known_layout};
 use super::{Machine, addresses, booleans};
 use crate::lower::code::{Algebra, Emitter, Event, EventKind, Reading, Resource};
 use crate::lower::values::{Int, Pointer};
-use crate::map::{Havoc, VariableRole};
+use crate::map::{Ending, Havoc, VariableRole};
 use crate::memory::{INTEGERS, POINTER_OBJECT, POINTER_OFFSET, map_of};
 use crate::refusal::{Construct, Result};
 use crate::target::{BYTE, CHAR, Integer, SIZE, TARGET};
@@ -25,6 +25,8 @@ const WIDTHS: [i128; 4] = [8, 4, 2, 1];
 #[derive(Default)]
 pub struct Shared {
     accesses: BTreeMap<i128, Access>,
+    /// For a read within a pointer: what holds of its address, and the value.
+    addresses: BTreeMap<i128, (TermId, TermId)>,
 }
 
 #[derive(Clone)]
@@ -167,16 +169,21 @@ fn build_access(machine: &mut Machine, at: Pointer, size: i128, written: TermId)
     Access { avoids_pointers: terms.not(terms.any(&in_pointer)), is_one_piece, value, as_one_piece, as_bytes }
 }
 
+/// Puts values in the variables of these names, so that the terms which are built on them serve every access.
+fn share(machine: &mut Machine, names: [&str; 3], values: [TermId; 3]) -> [TermId; 3] {
+    let variables = names.map(|name| machine.extra(name, VariableRole::Internal, 0, |_, _| {}));
+    machine.code.assign_all(&variables, &values);
+    variables.map(|variable| machine.terms.symbol(variable))
+}
+
 /// Gives the terms of an access and the object that they speak of.
 fn begin_access(machine: &mut Machine, at: Pointer, size: i128, written: TermId) -> (Access, TermId) {
     let terms = machine.terms;
     let (access, object) = if known_layout(machine, at.object).is_some() {
         (build_access(machine, at, size, written), at.object)
     } else {
-        let variables = ["accessed_object", "accessed_offset", "written"]
-            .map(|name| machine.extra(name, VariableRole::Internal, 0, |_, _| {}));
-        machine.code.assign_all(&variables, &[at.object, at.offset, written]);
-        let [object, offset, written] = variables.map(|variable| terms.symbol(variable));
+        let [object, offset, written] =
+            share(machine, ["accessed_object", "accessed_offset", "written"], [at.object, at.offset, written]);
         let known = machine.byte_terms.accesses.get(&size).cloned();
         let access = known.unwrap_or_else(|| build_access(machine, Pointer { object, offset }, size, written));
         (machine.byte_terms.accesses.entry(size).or_insert(access).clone(), object)
@@ -229,10 +236,21 @@ fn read_unsigned(machine: &mut Machine, from: Pointer, size: i128) -> Result<Ter
 fn read_address(machine: &mut Machine, from: Pointer, size: i128) -> TermId {
     let (terms, (start, index)) = (machine.terms, aligned(machine, from, TARGET.pointer_bytes));
     let last_index = TARGET.pointer_bytes - size;
-    check_avoids_pointers(machine, terms.less_equal(index, last_index));
     let [object, offset] = [POINTER_OBJECT, POINTER_OFFSET].map(|map| cell(machine, map, start));
-    let address = addresses::to_integer(machine, Pointer { object, offset }, SIZE).term;
-    terms.table(index, &Vec::from_iter((0..=last_index).map(|index| (index, terms.bits(address, 8 * index, 8 * size)))))
+    let [object, offset, index] = share(machine, ["read_object", "read_offset", "read_index"], [object, offset, index]);
+    check_avoids_pointers(machine, terms.less_equal(index, last_index));
+    let known = machine.byte_terms.addresses.get(&size).copied();
+    let (facts, value) = known.unwrap_or_else(|| {
+        let address = addresses::as_integer(machine, Pointer { object, offset }, SIZE).term;
+        let pieces = Vec::from_iter((0..=last_index).map(|index| (index, terms.bits(address, 8 * index, 8 * size))));
+        (
+            terms.implies(terms.differ(object, 0), addresses::is_well_placed(machine, object)),
+            terms.table(index, &pieces),
+        )
+    });
+    machine.byte_terms.addresses.insert(size, (facts, value));
+    machine.code.assume(facts, Ending::Impossible);
+    value
 }
 
 /// Neither `to` nor `value` may mention a map of integers, and a single byte must lie in `0..256`.
