@@ -71,10 +71,13 @@ fn reaches_label(case: &Case, work: u64, is_measuring: bool) -> Result<bool, Str
     let [limit, brief] = [work, BRIEF_WORK].map(|work| format!("--internal-work={work}"));
     // When the search gives up, the long hunt for a counterexample follows. A missed case is not worth its seconds.
     let hunt = if work == BRIEF_WORK { "--timeout=0.3" } else { TIMEOUT };
-    let hunt_in_safe_case = if is_measuring { "--internal-without=runs" } else { hunt };
+    // Measuring needs no hunt, and a search that takes a minute for so little work is not quick.
+    let patience = if work == QUICK_WORK { "--timeout=60" } else { TIMEOUT };
+    let for_safe_case =
+        if is_measuring { vec![&limit, patience, "--internal-without=runs"] } else { vec![limit.as_str(), hunt] };
     Ok(match case.expectation {
         Expectation::Safe => {
-            let proved = prove(&scratch, case, &[&limit, hunt_in_safe_case], &[0, 2, 3])? == 0;
+            let proved = prove(&scratch, case, &for_safe_case, &[0, 2, 3])? == 0;
             if proved {
                 judge(scratch.run("goatherd-check", [case.path.as_os_str(), "case.herd".as_ref()]), &[0])?;
             }
