@@ -55,7 +55,7 @@ fn call(template: Template, seed: u64) -> String {
 #[test]
 fn glibc_does_what_the_models_allow() {
     let (all, mut comparison) = (templates(CALLS), Comparison::new(FLAGS, is_allowed));
-    for round in seeds("GOATHERD_CALLS", 0..4) {
+    for round in seeds("GOATHERD_CALLS", 0..12) {
         let calls: Vec<(u64, Template)> = (round * all.len() as u64..).zip(all.iter().copied()).collect();
         let texts = calls.iter().map(|&(seed, template)| call(template, seed));
         let parts = [COMMON.into(), include_str!("world.c").into()].into_iter().chain(texts);
@@ -64,7 +64,8 @@ fn glibc_does_what_the_models_allow() {
         let subject = |(&(seed, template), &text): (&(u64, Template), &&str)| Subject {
             name: format!("{}-{seed}", template.name.replace(' ', "-")),
             text: text.into(),
-            options: Options { entry: format!("p{seed}_test"), overflow: true, ..Options::default() },
+            // Only `abs` needs overflow to be checked, and elsewhere that would hide a model's own check of a range.
+            options: Options { entry: format!("p{seed}_test"), overflow: text.contains("abs"), ..Options::default() },
             runs: vec![Vec::new()],
         };
         let subjects: Vec<Subject> = calls.iter().zip(&parts[2..]).map(subject).collect();
