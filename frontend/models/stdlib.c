@@ -34,7 +34,10 @@ void *aligned_alloc(size_t alignment, size_t size) {
 }
 int posix_memalign(void **result, size_t alignment, size_t size) {
     if (alignment < sizeof(void *) || !__is_power_of_two(alignment)) return EINVAL;
+    // By its manual it leaves errno alone, and gcc relies on that; but glibc sets it.
+    int before = __errno;
     void *block = __aligned_block(alignment, size);
+    if (!block && __any() > 0) __errno = before;
     if (!block) return ENOMEM;
     *result = block;
     return 0;

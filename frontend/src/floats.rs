@@ -1,7 +1,10 @@
 //! Floating point on known values. A value is held as its bits. Rounding is to nearest, and nothing modelled changes that.
 
 use crate::target::{BOOL, Integer, TARGET};
-use crate::typed::Operator;
+use crate::typed::{BitRange, Operator};
+
+/// Those of a `long double` that hold its value.
+const EXTENDED_BYTES: i128 = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Float {
@@ -27,6 +30,11 @@ impl Float {
             Float::Double => 8,
             Float::Extended => TARGET.long_double_bytes,
         }
+    }
+
+    /// The bits that no store of a value sets.
+    pub(crate) fn padding(self) -> Option<BitRange> {
+        (self == Float::Extended).then(|| BitRange::of_bytes(EXTENDED_BYTES, self.bytes() - EXTENDED_BYTES))
     }
 
     pub fn value(self, bits: i128) -> Option<f64> {

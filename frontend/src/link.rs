@@ -76,6 +76,10 @@ fn resolve(definitions: &Definitions, entries: &[Entry]) -> impl Iterator<Item =
         }
     }
     entries.iter().enumerate().map(move |(index, entry)| {
+        if is_captured(definitions, entry.linkage) {
+            let refusal = Refusal::unsupported(Construct::Assembly, "an assembler name that is also that of a static");
+            return Err(refusal.or_at(&entry.linkage.position));
+        }
         let symbol = symbol(entry);
         let name = symbol.as_ref().unwrap_or(&entry.linkage.name);
         match definitions.refused.get(name).filter(|_| entry.linkage.origin != Origin::Library) {
@@ -83,6 +87,14 @@ fn resolve(definitions: &Definitions, entries: &[Entry]) -> impl Iterator<Item =
             None => symbol.map_or(Ok(index), |symbol| chosen[&symbol].clone()),
         }
     })
+}
+
+/// Whether the assembler would bind an assembler name to a static of the same file.
+fn is_captured(definitions: &Definitions, labelled: &Linkage) -> bool {
+    let Some(label) = labelled.symbol.as_ref().filter(|&symbol| *symbol != labelled.name) else { return false };
+    let functions = definitions.functions.iter().map(|function| &function.linkage);
+    let mut all = functions.chain(definitions.globals.iter().map(|global| &global.linkage));
+    all.any(|other| other.origin == labelled.origin && other.symbol.is_none() && other.name == *label)
 }
 
 impl<'d> Linked<'d> {

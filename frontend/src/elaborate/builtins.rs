@@ -3,7 +3,7 @@
 use super::compatibility::{require_settled, unqualified_composite};
 use super::context::Context;
 use super::conversions::require_convertible;
-use super::expressions::{exact_type, expression, field_of, for_its_type, identifier};
+use super::expressions::{exact_type, expression, field_of, for_its_type, identifier, require_no_restrict};
 use super::scopes::Entity;
 use super::{calls, constants, declarators, functions};
 use crate::floats::Float;
@@ -53,11 +53,13 @@ fn is_empty_string(syntax: &Node<Expression>) -> bool {
 
 fn is_constant(context: &mut Context, syntax: &Node<Expression>) -> Result<Expr> {
     let operand = expression(context, syntax)?;
-    let is_literal = matches!(operand.kind, ExprKind::Text(_, None) | ExprKind::Inexact | ExprKind::MaybeConstant);
+    let is_literal =
+        matches!(operand.kind, ExprKind::Text(_, None) | ExprKind::Inexact | ExprKind::MaybeConstant { .. });
     if is_literal || constants::value(context.records(), &operand).is_some() {
         return Ok(context.constant(1, INT));
     }
-    Ok(context.node(INT.into(), ExprKind::MaybeConstant))
+    let is_of_variable = matches!(operand.kind, ExprKind::Local(_) | ExprKind::Global(_)) && !operand.ty.is_const;
+    Ok(context.node(INT.into(), ExprKind::MaybeConstant { is_of_variable }))
 }
 
 fn are_compatible(context: &mut Context, operands: [&Node<Expression>; 2]) -> Result<Expr> {
@@ -68,6 +70,7 @@ fn are_compatible(context: &mut Context, operands: [&Node<Expression>; 2]) -> Re
     });
     let (first, second) = (first?, second?);
     require_settled(&first, &second)?;
+    require_no_restrict(context, &first, &second)?;
     Ok(context.constant(unqualified_composite(&first, &second).is_some().into(), INT))
 }
 

@@ -33,7 +33,15 @@ pub fn call(context: &mut Context, syntax: &CallExpression) -> Result<Expr> {
             (Callee::Pointer(Box::new(pointer)), ty)
         }
     };
-    let arguments = syntax.arguments.iter().map(|argument| expression(context, argument)).collect::<Result<_>>()?;
+    let mut arguments = Vec::new();
+    for syntax in &syntax.arguments {
+        let (argument, has_effects) = context.watching(|context| expression(context, syntax))?;
+        // gcc may drop a hint without evaluating it.
+        if has_effects && !arguments.is_empty() && name.starts_with("__builtin_expect") {
+            return Err(Refusal::unsupported(Construct::Order, "a side effect in the hint of `__builtin_expect`"));
+        }
+        arguments.push(argument);
+    }
     build(context, name, callee, &ty, arguments)
 }
 

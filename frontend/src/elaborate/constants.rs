@@ -30,18 +30,38 @@ pub fn integer(records: &Records, expr: &Expr) -> Option<i128> {
 }
 
 /// An integer constant expression that is 0, perhaps cast to `void *`.
-pub fn is_null_pointer(records: &Records, expr: &Expr) -> bool {
+pub fn is_null_pointer(records: &Records, expr: &Expr) -> Result<bool> {
     match &expr.kind {
         ExprKind::Prepared(_, inner) if expr.ty.is_pointer() => is_null_pointer(records, inner),
         ExprKind::Convert(inner) if expr.ty.target() == Some(&Type::void()) => {
-            inner.ty.is_integral() && is_null_pointer(records, inner)
+            if inner.ty.is_integral() {
+                is_null_pointer(records, inner)
+            } else {
+                Ok(false)
+            }
         }
-        _ => integer(records, expr) == Some(0) && is_strictly_constant(expr),
+        _ if is_strictly_constant(expr, &|_| false) => Ok(integer(records, expr) == Some(0)),
+        _ if is_doubtfully_constant(records, expr) => {
+            unsupported("an arm of `?:` that gcc may or may not take for a null pointer constant")
+        }
+        _ => Ok(false),
     }
 }
 
-/// Whether even the operands that are skipped are those that C allows in an integer constant expression.
-fn is_strictly_constant(expr: &Expr) -> bool {
+/// It is no integer constant expression by the standard, but gcc may take it for one, or it has a value all the same.
+pub fn is_doubtfully_constant(records: &Records, expr: &Expr) -> bool {
+    // gcc folds some calls, and operations on floats.
+    let may_fold =
+        |part: &Expr| matches!(part.kind, ExprKind::Call(_) | ExprKind::MaybeConstant { .. }) || part.ty.is_float();
+    let is_near = integer(records, expr).is_some() || is_strictly_constant(expr, &may_fold);
+    expr.ty.is_integral() && is_near && !is_strictly_constant(expr, &|_| false)
+}
+
+/// Whether even the operands that are skipped are those that C allows in an integer constant expression, or are excused.
+fn is_strictly_constant(expr: &Expr, is_excused: &impl Fn(&Expr) -> bool) -> bool {
+    if is_excused(expr) {
+        return true;
+    }
     let operands = match &expr.kind {
         ExprKind::Constant(_) | ExprKind::Size(_) | ExprKind::Offset(..) => Vec::new(),
         ExprKind::Convert(inner) if matches!(inner.kind, ExprKind::Constant(_)) => Vec::new(),
@@ -52,7 +72,7 @@ fn is_strictly_constant(expr: &Expr) -> bool {
         ExprKind::Conditional { condition, then, otherwise, .. } => then.iter().chain([condition, otherwise]).collect(),
         _ => return false,
     };
-    expr.ty.is_integral() && operands.into_iter().all(|operand| is_strictly_constant(operand))
+    expr.ty.is_integral() && operands.into_iter().all(|operand| is_strictly_constant(operand, is_excused))
 }
 
 /// An integer, the bits of a float, or how far a pointer lies from NULL, as in the old way to write `offsetof`.
@@ -64,7 +84,7 @@ pub fn value(records: &Records, expr: &Expr) -> Option<i128> {
     match &expr.kind {
         ExprKind::Constant(value) => Some(*value),
         // Where a constant is needed, gcc does not wait for the optimiser.
-        ExprKind::MaybeConstant => Some(0),
+        ExprKind::MaybeConstant { is_of_variable: true } => Some(0),
         ExprKind::Size(ty) => records.size(ty).ok(),
         ExprKind::Offset(start, indices) => {
             let add = |sum: i128, (index, stride): &(Expr, i128)| {

@@ -30,6 +30,8 @@ pub struct Context<'a> {
     pub steps: Vec<Step>,
     /// Counts the assignments, calls and statements that have been met.
     pub side_effects: usize,
+    /// Some array so far has a length of which gcc may judge otherwise whether it is constant.
+    pub has_doubtful_length: bool,
 }
 
 /// The function whose body is being read.
@@ -63,6 +65,7 @@ impl<'a> Context<'a> {
             false_assertion: None,
             steps: Vec::new(),
             side_effects: 0,
+            has_doubtful_length: false,
         }
     }
 

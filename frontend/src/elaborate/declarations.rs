@@ -59,8 +59,7 @@ fn in_file(context: &mut Context, syntax: &Declaration) {
             context.problem.clone().map_or(Ok(()), Err)?;
             let local = declared(context, base.clone()?, &one.node.declarator.node)?;
             if specifiers.has(Class::Typedef) {
-                define_type(context, local);
-                return Ok(());
+                return define_type(context, local);
             }
             declare_linked(context, &specifiers, local, &one.node)
         });
@@ -109,14 +108,25 @@ fn declared(context: &mut Context, (base, attributes): (Type, Attributes), decla
     Ok(Local { alignment, ..context.new_local(declarators::name(declarator), ty) })
 }
 
-fn define_type(context: &mut Context, Local { name, ty, alignment, .. }: Local) {
+fn define_type(context: &mut Context, Local { name, ty, alignment, .. }: Local) -> Result<()> {
+    // gcc has rules of its own for both of these.
+    let own = alignment.or(ty.alignment);
+    let differs =
+        matches!(context.scopes.innermost().get(&name), Some(Entity::Type(earlier)) if earlier.alignment != own);
+    if differs || (own.is_some() && context.records().is_opaque(&ty)) {
+        return Err(Refusal::unsupported(
+            Construct::Attribute,
+            "an aligned typedef that is repeated without it, or is incomplete,",
+        ));
+    }
     if let Kind::Record(id) = ty.kind {
         let spelling = &mut context.definitions.records.get_mut(id).spelling;
         if matches!(spelling.as_str(), "struct" | "union") {
             spelling.clone_from(&name);
         }
     }
-    context.scopes.bind(&name, Entity::Type(Type { alignment: alignment.or(ty.alignment), ..ty }));
+    context.scopes.bind(&name, Entity::Type(Type { alignment: own, ..ty }));
+    Ok(())
 }
 
 fn declare_in_block(
@@ -128,7 +138,7 @@ fn declare_in_block(
     if label(&syntax.declarator.node).is_some() {
         return Err(Refusal::unsupported(Construct::Assembly, "an assembler name inside a function"));
     } else if specifiers.has(Class::Typedef) {
-        define_type(context, local);
+        define_type(context, local)?;
     } else if specifiers.has(Class::Extern) || local.ty.is_function() {
         declare_linked(context, specifiers, local, syntax)?;
     } else if specifiers.has(Class::Static) {
@@ -176,6 +186,7 @@ fn with_auto_type(
     if value.ty.decayed().is_variably_modified() {
         return unsupported("`__auto_type` for a pointer to a VLA");
     }
+    expressions::require_known_alignment(context, &value.ty.decayed())?;
     let base = specifiers.complete(context, value.ty.decayed())?;
     let local = declared(context, base, &declarator.node)?;
     context.scopes.bind(&local.name, Entity::Local(local.clone()));
@@ -263,18 +274,27 @@ fn declare_global(context: &mut Context, local: Local, is_static: bool) -> Resul
         Some(_) => return invalid(format!("`{name}` is declared as two kinds of thing")),
         None => add_global(context, new_linkage(context, &name), local.clone()),
     };
+    let alignment = merged_alignment(context, [&context.definitions.global(id).variable, &local]);
     let global = &mut context.definitions.globals[id.0];
     let Some(merged) = composite(&global.variable.ty, &ty) else {
         return invalid(format!("`{name}` is declared with two types"));
     };
     global.variable.ty = merged;
-    global.variable.alignment = global.variable.alignment.max(local.alignment);
+    global.variable.alignment = alignment;
     if is_static {
         global.linkage.symbol = None;
     }
     context.scopes.linked.insert(name.clone(), Entity::Global(id, ty.clone()));
     context.scopes.bind(&name, Entity::Global(id, ty));
     Ok(id)
+}
+
+/// The greatest that either declaration gives, by an attribute or by its type. `None` if that is simply the type's.
+fn merged_alignment(context: &Context, declarations: [&Local; 2]) -> Option<i128> {
+    let is_stated =
+        |local: &&Local| local.alignment.or(local.ty.alignment).or(local.ty.innermost().alignment).is_some();
+    let alignments = declarations.map(|local| local.alignment.or_else(|| context.records().alignment(&local.ty).ok()));
+    alignments[0].max(alignments[1]).filter(|_| declarations.iter().any(is_stated))
 }
 
 fn add_global(context: &mut Context, linkage: Linkage, variable: Local) -> GlobalId {

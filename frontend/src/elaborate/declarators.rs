@@ -103,9 +103,12 @@ fn derive_once(context: &mut Context, ty: Type, part: &DerivedDeclarator) -> Res
 }
 
 fn length(context: &mut Context, size: &Node<Expression>) -> Result<Length> {
+    // In a block no constant is needed, so that question is left to the optimiser.
+    let awaits_optimiser = context.function.is_some() && context.notes.text(size.span).contains("__builtin_constant_p");
     let size = Arc::new(expressions::integer(context, size)?);
     context.steps.push(Step::Unevaluated(vec![Step::Value(size.clone())]));
-    match constants::integer(context.records(), &size) {
+    context.has_doubtful_length |= constants::is_doubtfully_constant(context.records(), &size);
+    match constants::integer(context.records(), &size).filter(|_| !awaits_optimiser) {
         Some(length) if length >= 0 => Ok(Length::Fixed(length)),
         None if !context.scopes.blocks.is_empty() => {
             let id = context.definitions.new_node();

@@ -1,6 +1,6 @@
 //! Expressions other than operators and calls: names, members, casts and measures of types.
 
-use super::compatibility::{composite, require_settled};
+use super::compatibility::{composite, require_settled, unqualified_composite};
 use super::context::Context;
 use super::conversions::require_convertible;
 use super::records::member_path;
@@ -89,6 +89,27 @@ pub fn for_its_type(context: &mut Context, syntax: &Node<Expression>) -> Result<
         return unsupported("the type of `++` or `--` on a volatile");
     }
     Ok(expr)
+}
+
+/// The operand of `sizeof` or `typeof`, which is evaluated if its type has a variable length. gcc has rules of its own
+/// for which lengths are constant, so a side effect is refused where they could matter.
+pub fn measured(context: &mut Context, syntax: &Node<Expression>, has_length: fn(&Type) -> bool) -> Result<Expr> {
+    let (operand, has_effects) = context.watching(|context| for_its_type(context, syntax))?;
+    if has_effects && context.has_doubtful_length && has_length(&operand.ty) {
+        return unsupported(
+            "a side effect in the operand of `sizeof` or `typeof`, after a length that is nearly constant,",
+        );
+    }
+    Ok(operand)
+}
+
+/// The type of a value has lost the alignment that a typedef gave it, which gcc keeps in some operations.
+pub fn require_known_alignment(context: &Context, ty: &Type) -> Result<()> {
+    let mut visible = context.scopes.blocks.iter().chain([&context.scopes.file]).flat_map(|scope| scope.values());
+    if visible.any(|entity| matches!(entity, Entity::Type(own) if own.alignment.is_some() && own.kind == ty.kind)) {
+        return unsupported("taking the type of a value for which a typedef has another alignment");
+    }
+    Ok(())
 }
 
 fn is_bit_field_value(records: &Records, expr: &Expr) -> bool {
@@ -183,7 +204,7 @@ fn size_of_type(context: &mut Context, name: &Node<TypeName>) -> Result<Expr> {
 }
 
 fn size_of_value(context: &mut Context, syntax: &Node<Expression>) -> Result<Expr> {
-    let operand = Arc::new(for_its_type(context, syntax)?);
+    let operand = Arc::new(measured(context, syntax, Type::is_array)?);
     let ty = operand.ty.clone();
     let mut steps = vec![Step::Unevaluated(vec![Step::Place(operand.clone())])];
     steps.extend(ty.is_variable_length().then_some(Step::Place(operand)));
@@ -237,6 +258,7 @@ fn generic(context: &mut Context, syntax: &GenericSelection) -> Result<Expr> {
             GenericAssociation::Type(case) => {
                 let own = exact_type(context, &case.node.type_name)?;
                 require_settled(&ty.clone().pointer(), &own.clone().pointer())?;
+                require_no_restrict(context, &ty, &own)?;
                 let result = expression(context, &case.node.expression);
                 chosen = chosen.or(composite(&ty, &own).map(|_| result));
             }
@@ -251,4 +273,23 @@ pub fn exact_type(context: &mut Context, name: &Node<TypeName>) -> Result<Type> 
         return unsupported("a comparison of types with `restrict`");
     }
     Ok(context.collecting_steps(|context| declarators::type_name(context, name))?.0)
+}
+
+/// Two types that seem compatible may differ in a `restrict` on a pointer inside them.
+pub fn require_no_restrict(context: &Context, first: &Type, second: &Type) -> Result<()> {
+    let may_differ = has_inner_pointer(first) && unqualified_composite(first, second).is_some();
+    if may_differ && context.notes.mentions("restrict") {
+        return unsupported("comparing types with a pointer inside them, in a file that uses `restrict`,");
+    }
+    Ok(())
+}
+
+fn has_inner_pointer(ty: &Type) -> bool {
+    match &ty.kind {
+        Kind::Pointer(inner) | Kind::Array(inner, _) => inner.is_pointer() || has_inner_pointer(inner),
+        Kind::Function(signature) => {
+            signature.parameters.iter().flatten().chain([&signature.result]).any(has_inner_pointer)
+        }
+        _ => false,
+    }
 }

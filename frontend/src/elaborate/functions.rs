@@ -7,7 +7,7 @@ use super::specifiers::Specifiers;
 use super::{declarations, declarators, statements};
 use crate::refusal::{Construct, Refusal, Result, invalid, unsupported};
 use crate::target::{BOOL, INT};
-use crate::typed::{Body, Definition, FunctionId, Local, Origin, Parameter, Signature, Step, Type};
+use crate::typed::{Body, Definition, FunctionId, Linkage, Local, Origin, Parameter, Records, Signature, Step, Type};
 use lang_c::ast::{
     Declaration, DerivedDeclarator, ExternalDeclaration, FunctionDefinition, Identifier, StorageClassSpecifier,
 };
@@ -45,12 +45,39 @@ pub fn define(context: &mut Context, syntax: &Node<FunctionDefinition>) -> Resul
     context.scopes.blocks.clear();
     context.function = None;
 
-    let text = || context.notes.text(syntax.node.statement.span).split_whitespace().collect();
-    let inline_text = specifiers.is_inline.then(text);
+    let inline_text = (specifiers.is_inline && !is_static).then(|| meaning(context, &syntax.node, &signature.result));
     let function = &mut context.definitions.functions[id.0];
     (function.ty, function.linkage.position) = (signature.into(), context.here.clone());
     function.definition = Some(Definition { body, inline_text });
     Ok(())
+}
+
+/// The text of an inline definition, and what each name in it means in this file.
+fn meaning(context: &Context, syntax: &FunctionDefinition, result: &Type) -> String {
+    let text = [syntax.declarator.span, syntax.statement.span].map(|span| context.notes.text(span)).concat();
+    let of_this_file = format!("{:?}", context.origin);
+    let linked = |linkage: &Linkage| linkage.symbol.clone().unwrap_or(of_this_file.clone());
+    let mut meanings = vec![describe(context.records(), result)];
+    for word in text.split(|next: char| !next.is_alphanumeric() && next != '_') {
+        meanings.extend((word == "static").then(|| of_this_file.clone()));
+        let names = ["", "struct ", "union ", "enum "].map(|keyword| format!("{keyword}{word}"));
+        meanings.extend(names.iter().filter_map(|name| match context.scopes.file.get(name)? {
+            Entity::Type(ty) => Some(describe(context.records(), ty)),
+            Entity::Enumerator(value, _) => Some(value.to_string()),
+            Entity::Function(id, _) => Some(linked(&context.definitions.function(*id).linkage)),
+            Entity::Global(id, _) => Some(linked(&context.definitions.global(*id).linkage)),
+            Entity::Local(_) | Entity::Refused(_) => None,
+        }));
+    }
+    format!("{text} {meanings:?}")
+}
+
+/// The spelling of a type, with the members of the records that it holds.
+fn describe(records: &Records, ty: &Type) -> String {
+    let fields = records.inner_body(ty).iter().flat_map(|body| &body.fields).collect::<Vec<_>>();
+    let members =
+        fields.iter().map(|it| format!("{} {} {:?} {}", it.name, it.offset, it.bits, describe(records, &it.ty)));
+    format!("{} {:?} {{{}}}", records.spelling(ty), records.size(ty).ok(), Vec::from_iter(members).join(";"))
 }
 
 fn body(context: &mut Context, parameters: Vec<Parameter>, syntax: &FunctionDefinition) -> Result<Body> {

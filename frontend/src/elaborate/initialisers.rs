@@ -213,6 +213,9 @@ impl Plan {
         if context.definitions.initialiser_items > limits::INITIALISER_ITEMS {
             return Err(Refusal::limit("the initialisers are past the limit on size"));
         }
+        if let Kind::Float(float) = part.ty.kind {
+            self.gaps.extend(float.padding().map(|gap| gap.moved(part.offset)).map(|gap| (gap.start, gap)));
+        }
         self.contents.insert(part.bits.start, (part, content));
         Ok(())
     }

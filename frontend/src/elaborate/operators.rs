@@ -67,10 +67,10 @@ fn member_array_length(records: &Records, array: &Expr) -> Option<i128> {
     is_bounded.then_some(length)
 }
 
-/// For `a[i]`, where `a` is an array.
+/// For `a[i]` or `*a`, where `a` is an array.
 fn indexed_array(element: &Expr) -> Option<&Expr> {
     let ExprKind::Dereference(pointer) = &element.kind else { return None };
-    let ExprKind::Binary(_, left, right) = &pointer.kind else { return None };
+    let ExprKind::Binary(_, left, right) = &pointer.kind else { return Some(&**pointer).filter(|it| it.ty.is_array()) };
     [&**left, &**right].into_iter().find(|operand| operand.ty.is_array())
 }
 
@@ -226,8 +226,8 @@ fn conditional_types(context: &Context, first: &Expr, second: &Expr) -> Result<(
         _ if own.is_arithmetic() && other.is_arithmetic() => common(&own, &other),
         (Some(_), None) => own.clone(),
         (None, Some(_)) => other.clone(),
-        (Some(_), Some(_)) if is_null(first) => other.clone(),
-        (Some(_), Some(_)) if is_null(second) => own.clone(),
+        (Some(_), Some(_)) if is_null(first)? => other.clone(),
+        (Some(_), Some(_)) if is_null(second)? => own.clone(),
         (Some(target), Some(other_target)) => {
             require_settled(&own, &other)?;
             // gcc gives plain `void *` for pointers that do not go together.

@@ -93,6 +93,11 @@ fn field_members(context: &mut Context, field: &Node<StructField>) -> Vec<Result
         };
         return vec![base.and_then(anonymous)];
     }
+    // The parser drops an attribute that has no declarator to go with.
+    let has_unnamed = field.node.declarators.iter().any(|one| one.node.declarator.is_none());
+    if has_unnamed && context.notes.text(field.span).contains("__attribute__") {
+        return vec![unsupported("an attribute on a bit-field without a name")];
+    }
     let declare = |one: &Node<StructDeclarator>| {
         context.at(one.span, |context| context.unevaluated(|context| member(context, base.clone()?, &one.node)))
     };

@@ -8,7 +8,7 @@ use crate::floats::Float;
 use crate::refusal::{Result, invalid, unsupported};
 use crate::source::markers;
 use crate::target::{BOOL, CHAR, INT, Integer, LONG, TARGET};
-use crate::typed::{Kind, Step, Twin, Type};
+use crate::typed::{ExprKind, Kind, Step, Twin, Type};
 use lang_c::ast::{
     DeclarationSpecifier, Extension, FunctionSpecifier, SpecifierQualifier, StorageClassSpecifier, TS18661FloatFormat,
     TypeOf, TypeQualifier, TypeSpecifier,
@@ -129,11 +129,21 @@ fn type_of(context: &mut Context, operand: &TypeOf) -> Result<Type> {
     if let Some(Entity::Type(ty)) = context.scopes.look_up(expressions::identifier(operand).unwrap_or_default())? {
         return Ok(ty);
     }
-    let operand = Arc::new(expressions::for_its_type(context, operand)?);
+    let operand = Arc::new(expressions::measured(context, operand, leads_to_array)?);
     let ty = operand.ty.clone();
+    if !matches!(
+        operand.kind,
+        ExprKind::Local(_) | ExprKind::Global(_) | ExprKind::Member(..) | ExprKind::Dereference(_)
+    ) {
+        expressions::require_known_alignment(context, &ty)?;
+    }
     context.steps.push(Step::Unevaluated(vec![Step::Place(operand.clone())]));
     context.steps.extend(ty.is_variably_modified().then_some(Step::Place(operand)));
     Ok(ty)
+}
+
+fn leads_to_array(ty: &Type) -> bool {
+    ty.is_array() || ty.target().is_some_and(leads_to_array)
 }
 
 fn arithmetic(words: &[&TypeSpecifier]) -> Result<Type> {

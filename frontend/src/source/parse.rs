@@ -37,6 +37,10 @@ impl Notes {
         self.text.get(span.start..span.end).unwrap_or_default()
     }
 
+    pub fn mentions(&self, part: &str) -> bool {
+        self.text.contains(part)
+    }
+
     /// Why the top-level declaration with this span cannot be used.
     pub fn problem(&self, span: Span) -> Option<&Refusal> {
         self.declarations.range(..=span.start).next_back()?.1.1.as_ref()

@@ -41,6 +41,17 @@ fn files_that_disagree_give_no_proof() {
 }
 
 #[test]
+fn copies_of_an_inline_function_must_mean_the_same() {
+    let copy = |before| format!("{before} inline int f(void) {{ T t = K; return t; }}");
+    let harness = copy("typedef int T; enum { K = 300 };") + "void test(void) { A(f() == 300); }";
+    assert_eq!(endings(&[&harness, &copy("typedef int T; enum { K = 300 }; extern")], &Options::default()), "Returned");
+    for other in ["typedef char T; enum { K = 300 };", "typedef int T; enum { K = 2 };"] {
+        let refusal = lower_files(&[&harness, &copy(other)], &Options::default()).unwrap_err();
+        assert!(refusal.message.contains("defined twice"), "{refusal}");
+    }
+}
+
+#[test]
 fn a_stand_in_takes_every_use_but_its_own() {
     let harness = "int f(void), through(void); int g(void) { return f() + 10; }
         void test(void) { A(f() == 11); A(through() == 11); }";
@@ -71,6 +82,8 @@ fn strict_fails_what_is_otherwise_let_pass() {
     let cases = [
         ("abort();", "Ignored", "Abort"),
         ("s.a[n] = 0;", "Returned", "MemberIndex"),
+        ("struct { int a[2][2], b; } m; (*m.a)[4] = 1;", "Returned", "MemberIndex"),
+        ("struct { struct { int v[1]; } a[2]; int b; } m; m.a->v[2] = 1;", "Returned", "MemberIndex"),
         ("&s.a[n];", "Returned", "Returned"),
         ("n << 30;", "Returned", "SignedOverflow"),
         ("int a[n - 2];", "Returned", "Length"),

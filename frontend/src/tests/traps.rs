@@ -138,3 +138,76 @@ fn the_cut_drops_nothing_that_acts_in_disguise() {
         "void mine(void) __asm__(\"\" \"abort\"); void mine(void) { A(0); } void test(void) { abort(); }",
     );
 }
+
+#[test]
+fn what_gcc_decides_by_rules_of_its_own_is_refused() {
+    let aligned = "typedef long L __attribute__((aligned(1)));";
+    let cases = [
+        ("constant is needed", "", "__builtin_choose_expr(__builtin_constant_p(__builtin_popcount(3)), 1, 2);"),
+        ("not constant", "", "static int k = __builtin_constant_p(__builtin_popcount(3)); k;"),
+        ("null pointer constant", "", "sizeof *(8 ? (void *)(__builtin_popcount(3) * 0l) : (int *)8);"),
+        ("hint", "", "int i = 0; __builtin_expect(1, i++);"),
+        ("`sizeof` or `typeof`", "", "int i = 0; char a[2][1 ? 2 : i]; sizeof a[i++];"),
+        ("`sizeof` or `typeof`", "", "int i = 0; char a[2][1 ? 2 : i]; __typeof(a + i++) p;"),
+        ("`restrict`", "", "int *restrict p; _Generic(&p, int **: 1, default: 2);"),
+        ("another alignment", &format!("{aligned} L f(void);"), "__typeof(f()) x;"),
+        ("another alignment", aligned, "L x; __auto_type y = x;"),
+        ("aligned typedef", &format!("{aligned} typedef long L;"), "L x;"),
+        ("aligned typedef", "typedef struct s T __attribute__((aligned(2))); struct s { long x; };", "T x;"),
+        ("without a name", "struct s { char a; int : 30 __attribute__((packed)); };", "sizeof(struct s);"),
+        ("that of a static", "static int g(void) { return 1; } int f(void) __asm__(\"g\");", "f();"),
+    ];
+    for (reason, before, body) in cases {
+        refused(reason, &format!("{before} void test(void) {{ {body} }}"));
+    }
+}
+
+#[test]
+fn the_optimiser_may_choose_a_length() {
+    body_ends("Assertion", "int n = 3; char a[__builtin_constant_p(n) ? 1 : 2]; A(sizeof a == 2);");
+}
+
+#[test]
+fn a_redeclared_global_has_the_greatest_alignment() {
+    let globals = "extern int g __attribute__((aligned(2))); int g;
+        typedef int J __attribute__((aligned(16))); extern J h; int h;";
+    ends("Returned", &format!("{globals} void test(void) {{ A(__alignof__(g) == 4 && __alignof__(h) == 16); }}"));
+}
+
+#[test]
+fn the_library_may_stand_in_for_an_inline_definition() {
+    let definition = "inline int atoi(const char *s) { return 0; }";
+    for call in ["atoi", "(&atoi)"] {
+        ends("Assertion", &format!("{definition} void test(void) {{ A({call}(\"12\") == 0); }}"));
+    }
+}
+
+#[test]
+fn an_initialiser_does_not_see_its_own_work() {
+    body_ends("Assertion", "struct { long b; int a, c[1]; } s = {s.a, 77}; A(s.b == 77);");
+    let start = "struct s { int a[2]; } t = {{4, 5}}, *p = &t; void test(void) {";
+    refused("its own object", &format!("{start} struct s s = s; }}"));
+    refused("its own object", &format!("{start} again:; struct s s = *p; p = &s; goto again; }}"));
+}
+
+#[test]
+fn the_padding_of_a_long_double_is_arbitrary() {
+    let union = "union { long double d; char b[16]; } u";
+    body_ends("Assertion", &format!("{union}; u.d = 0; A(!u.b[15]);"));
+    body_ends("Assertion", &format!("{union} = {{0}}; A(!u.b[10]);"));
+    body_ends("Returned", &format!("{union} = {{0}}; A(!u.b[9]);"));
+}
+
+#[test]
+fn a_block_that_grows_gains_arbitrary_bytes_even_inside_a_cell() {
+    let start = "struct { int n, d[]; } *p = calloc(1, 6); if (p) p = realloc(p, 8); if (p)";
+    body_ends("Returned", &format!("{start} A(p->d[0] % 65536 == 0);"));
+
+    let start = "struct { int n, d[]; } *p = malloc(8); if (!p) return; p->d[0] = -1; p = realloc(p, 6);";
+    body_ends("Assertion Returned", &format!("{start} if (p) p = realloc(p, 8); if (p) A(p->d[0] == -1);"));
+}
+
+#[test]
+fn a_wide_bit_field_wraps_at_its_own_width() {
+    body_ends("Returned", "struct { unsigned long x : 60; } s = {0xfff}; A(s.x << 50 == 0x0ffc000000000000);");
+}

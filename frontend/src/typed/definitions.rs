@@ -55,7 +55,7 @@ pub struct Function {
 #[derive(Debug)]
 pub struct Definition {
     pub body: Result<Body>,
-    /// Its text, if it is declared `inline`, since other files may then have a copy.
+    /// Its text and the meaning of its names, if it is `inline` and not static, since other files may then have a copy.
     pub inline_text: Option<String>,
 }
 

@@ -21,8 +21,11 @@ pub enum ExprKind {
     Constant(i128),
     /// A `long double` constant.
     Inexact,
-    /// `__builtin_constant_p` of what only an optimiser could find to be constant.
-    MaybeConstant,
+    /// `__builtin_constant_p` of what only an optimiser could find to be constant. Unless the operand is a plain variable,
+    /// gcc may even do so as it parses.
+    MaybeConstant {
+        is_of_variable: bool,
+    },
     /// The items of a string literal, with the final 0. For `__func__`, also its function.
     Text(Vec<i128>, Option<FunctionId>),
     Local(NodeId),
@@ -203,7 +206,8 @@ pub struct Initialiser {
     pub values: Vec<Arc<Expr>>,
     /// In order of offset. They do not overlap.
     pub items: Vec<Item>,
-    /// The gaps of the structs that have bit-fields or lie in an irregular record, if any of their members is given.
+    /// The gaps of the structs that have bit-fields or lie in an irregular record, if any of their members is given,
+    /// and the padding of each `long double` that is given.
     pub gaps: Vec<BitRange>,
     /// The size of the object, with the items of a flexible array member.
     pub extent: i128,

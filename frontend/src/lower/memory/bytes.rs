@@ -86,6 +86,14 @@ fn lies_in_pointer(machine: &mut Machine, at: Pointer) -> TermId {
     cell_lies_at(machine, aligned(machine, at, TARGET.pointer_bytes).0, Cell::Pointer)
 }
 
+/// That no cell holds both this byte and the one before it.
+pub fn lies_between_cells(machine: &mut Machine, at: Pointer) -> TermId {
+    let terms = machine.terms;
+    let in_pointer = (lies_in_pointer(machine, at), aligned(machine, at, TARGET.pointer_bytes).1);
+    let cells = covers(machine, at, 2).into_iter().map(|cover| (cover.exists, cover.index)).chain([in_pointer]);
+    terms.all(&Vec::from_iter(cells.map(|(exists, index)| terms.implies(exists, terms.less_equal(index, 0)))))
+}
+
 /// Any access that is taken apart comes through here, so that it counts as one that can see padding.
 fn check_avoids_pointers(machine: &mut Machine, avoids: TermId) {
     machine.survey.bytewise |= machine.code.is_reachable() || machine.rules.is_format_1;

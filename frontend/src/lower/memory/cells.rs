@@ -1,7 +1,7 @@
 //! Checking accesses, and reading and writing the cells of objects.
 
 use super::fits::{Cell, cell_lies_at, integer_lies_at};
-use super::layouts::Word;
+use super::layouts::{Layouts, Word};
 use super::objects::Contents;
 use super::{Machine, addresses, booleans, bytes};
 use crate::lower::code::{Emitter, Resource};
@@ -226,6 +226,11 @@ pub fn write_value(
         let any = machine.code.choice(&Havoc::Uninitialised);
         bytes::write(machine, to.plus(terms, offset), 1, terms.modulo(any, 256))?;
         machine.code.within_limits()?;
+    }
+    if sees_padding && !machine.rules.is_format_1 {
+        let Layouts { all, parts, .. } = &*machine.layouts;
+        let gaps = parts[layout].iter().filter_map(|part| Some(all[part.layout].float?.padding()?.moved(part.offset)));
+        Vec::from_iter(gaps).into_iter().try_for_each(|gap| bytes::scramble(machine, to, gap))?;
     }
     Ok(value)
 }

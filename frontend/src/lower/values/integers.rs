@@ -3,7 +3,7 @@
 use crate::lower::code::{Algebra, Code, Resource};
 use crate::map::{Ending, Failure};
 use crate::refusal::Construct;
-use crate::target::{BOOL, Integer, SIZE};
+use crate::target::{BOOL, Integer};
 use goatherd_format::TermId;
 
 /// A term, and bounds that it keeps in every run without a signed overflow. A bound may be `i128::MIN` or `MAX`, which
@@ -132,9 +132,9 @@ pub fn product(code: &mut Code, left: Int, right: Int, integer: Integer) -> Int 
     let terms = code.terms;
     let is_linear = [left, right].iter().any(|factor| terms.as_constant(factor.term).is_some());
     if is_linear && !integer.signed && product_range(left.range, right.range).1 >> SAFE_BITS != 0 {
-        // Only a type of 64 bits has so large a product. Reducing each factor keeps coefficients within 128 bits.
+        // Only a type of over 50 bits has so large a product. Reducing each factor keeps coefficients within 128 bits.
         let product = residue(terms, terms.multiply(residue(terms, left.term), residue(terms, right.term)));
-        return Int::new(terms, terms.modulo(product, 1 << SIZE.bits), integer.range());
+        return Int::new(terms, terms.modulo(product, 1 << integer.bits), integer.range());
     }
     exact_product(code, left, right)
 }

@@ -77,13 +77,15 @@ fn close_event(walk: &mut Walk, earlier: usize, first_site: usize) {
     events.push(Event::of_call(touches));
 }
 
-/// gcc may use its own code for a library function even if a file defines it, so both are covered.
+/// gcc may use its own code for a library function even if a file defines it, and the library's in place of an inline
+/// definition. So both are covered.
 fn call_by_name(walk: &mut Walk, id: FunctionId, request: Request) -> Result<Operand> {
     let (definitions, records) = (walk.linked.definitions, walk.linked.records());
     let function = definitions.function(id);
+    let is_inline = function.definition.as_ref().is_some_and(|definition| definition.inline_text.is_some());
     let is_rival = |&model: &FunctionId| {
         let model = definitions.function(model);
-        library::is_built_in(&model.linkage) && are_interchangeable(records, &model.ty, &function.ty)
+        (is_inline || library::is_built_in(&model.linkage)) && are_interchangeable(records, &model.ty, &function.ty)
     };
     let is_own = function.definition.is_some() && function.linkage.origin != Origin::Library;
     let Some(model) = walk.linked.model_of(function).filter(|_| is_own).filter(is_rival) else {
@@ -95,7 +97,8 @@ fn call_by_name(walk: &mut Walk, id: FunctionId, request: Request) -> Result<Ope
         return invoke(walk, id, request);
     }
     let result = walk.machine.new_variables("", &request.result, Place::Value)?;
-    let choice = walk.code().choice(if is_always_expanded { &Havoc::Environment } else { &Havoc::Optimisation });
+    let choice =
+        walk.code().choice(if is_always_expanded || is_inline { &Havoc::Environment } else { &Havoc::Optimisation });
     walk.split(walk.terms.less(0, choice), |walk, is_expanded| {
         let request = Request { is_tail: false, ..request.clone() };
         let value = if is_expanded { invoke_model(walk, model, request)? } else { invoke(walk, id, request)? };
@@ -113,7 +116,7 @@ fn call_through(walk: &mut Walk, pointer: &Operand, request: &Request) -> Result
         if are_interchangeable(walk.linked.records(), &ty, &walk.linked.definitions.function(target).ty) {
             let address = function_address(&mut walk.machine, target);
             let others = walk.code().fork(called.equals(terms, address));
-            let value = invoke(walk, target, Request { is_tail: false, ..request.clone() })?;
+            let value = call_by_name(walk, target, Request { is_tail: false, ..request.clone() })?;
             walk.machine.assign(&result, &value.words);
             walk.code().jump(join);
             walk.code().start(others);

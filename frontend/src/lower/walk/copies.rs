@@ -61,8 +61,12 @@ pub fn copy(walk: &mut Walk, how: Copying, to: &Operand, from: &Operand, size: &
         maps.extend(fits::maps(machine, layout));
     }
     if how == Copying::Relocating && machine.survey.layouts.iter().any(|&layout| is_open_ended(machine, layout)) {
-        // The last cell may be cut short, but what it then lacks is outside one block and arbitrary in the other.
-        cases.push(terms.equal(terms.apply(LAYOUT, &[start.object]), terms.apply(LAYOUT, &[source.object])));
+        // The last cell may be cut short, but only if what it lacks lies outside the new block too.
+        let end = start.plus(terms, bytes);
+        let ends_well = terms
+            .any(&[terms.less_equal(machine.end_of(end.object), end.offset), bytes::lies_between_cells(machine, end)]);
+        let same_layout = terms.equal(terms.apply(LAYOUT, &[start.object]), terms.apply(LAYOUT, &[source.object]));
+        cases.push(terms.all(&[same_layout, ends_well]));
     }
     let (own, other) = (target_of(to), target_of(from));
     note_pun(machine, &own, &other);

@@ -67,8 +67,10 @@ fn evaluate<'t>(walk: &mut Walk<'t>, expr: &'t Expr, keep: bool) -> Result<Opera
         }),
         ExprKind::Inexact => walk.machine.any_value(&expr.ty, &Havoc::Approximation),
         // The initialiser of a static does not wait for the optimiser.
-        ExprKind::MaybeConstant if walk.code().is_unevaluated => Ok(Operand::truth_value(terms, TermId::FALSE)),
-        ExprKind::MaybeConstant => {
+        ExprKind::MaybeConstant { is_of_variable: true } if walk.code().is_unevaluated => {
+            Ok(Operand::truth_value(terms, TermId::FALSE))
+        }
+        ExprKind::MaybeConstant { .. } => {
             Ok(Operand::truth_value(terms, terms.less(0, walk.code().choice(&Havoc::Optimisation))))
         }
         ExprKind::Text(items, owner) => initial::string(&mut walk.machine, items, *owner, &expr.ty),

@@ -188,15 +188,15 @@ fn initialise<'t>(
     let is_object = place.place == Place::Memory && local.ty.is_aggregate();
     let reads_memory =
         || since.iter().flat_map(|event| &event.touches).any(|(resource, _)| matches!(resource, Resource::Map(..)));
-    // The members get their values one by one, so another's initialiser could see or change one.
-    if is_object
-        && ((names_itself && since.iter().any(Event::writes))
-            || (is_again && values.all().count() > 1 && reads_memory()))
-    {
+    // The members get their values one by one, so another's initialiser could see or change one. And a record is copied
+    // from its source only after the object has been cleared.
+    let has_copy = values.all().any(|value| value.place == Place::Copy);
+    let may_see_old_value = is_again && reads_memory() && (has_copy || values.all().count() > 1);
+    if is_object && (may_see_old_value || (names_itself && (has_copy || since.iter().any(Event::writes)))) {
         return Err(Refusal::unsupported(Construct::Order, "an initialiser that may read or write its own object"));
     }
     walk.machine.survey.read_early.extend(names_itself.then_some(local.id));
-    if is_again || !values.others.is_empty() && !walk.is_format_1() {
+    if is_again || (names_itself && is_object) || !values.others.is_empty() && !walk.is_format_1() {
         let all =
             values.placed.iter_mut().map(|(_, value)| value).chain(values.others.iter_mut().map(|(.., value)| value));
         all.for_each(|value| initial::make_steady(&mut walk.machine, value));
