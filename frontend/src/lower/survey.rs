@@ -19,6 +19,8 @@ pub struct Survey {
     pub read_early: BTreeSet<NodeId>,
     /// Objects whose declaration a `goto` passes backwards, without leaving their block.
     pub redeclared: BTreeSet<NodeId>,
+    /// The same for variables that are not objects.
+    pub passed_backwards: BTreeSet<NodeId>,
 
     /// For an operand that may be skipped: whether it needs neither checks nor effects.
     pub pure: BTreeMap<NodeId, bool>,
@@ -45,6 +47,8 @@ pub struct Survey {
     pub alignments: BTreeSet<i128>,
     /// The harness converts a pointer to one of another type, or uses a member that has no cells of its own.
     pub reinterprets: bool,
+    /// It converts a pointer to what may hold pointers into a pointer to integers.
+    pub reads_addresses: bool,
     /// Some access goes byte by byte, so that padding can be seen.
     pub bytewise: bool,
     /// A pointer may be stored where the layout has none.

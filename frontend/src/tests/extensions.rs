@@ -1,7 +1,7 @@
 //! Unions, bit-fields, addresses, floats, variadic calls and gcc's built-ins.
 
 use super::{body_ends, ends, lower_text};
-use crate::{BlockRole, Ending, Lowered};
+use crate::{BlockRole, Ending, Havoc, Lowered};
 use goatherd_format::{Dialect, Exit, Node};
 use std::collections::BTreeSet;
 
@@ -241,4 +241,30 @@ fn what_is_assumed_of_packed_bits_holds() {
         let body = format!("int low = {low}, high = {high}; A((high << 20 | high << 8 | low) == {packed});");
         body_ends("Returned", &format!("{body} A((low & high * 256) == {});", low & (high * 256)));
     }
+}
+
+#[test]
+fn container_of_needs_no_access_by_bytes() {
+    let start = "struct link { struct link *next; }; struct item { int key; struct link link; };";
+    let has_overlays = |offset: &str| {
+        let text = format!(
+            "{start} void test(struct item *i, struct link *l) {{ ((struct item *)((char *)l - {offset}))->link.next; }}"
+        );
+        lower_text(&text, Dialect::Plain).unwrap().map.variables.iter().any(|it| it.name == "overlaid_object")
+    };
+    assert!(
+        !has_overlays("__builtin_offsetof(struct item, link)") && !has_overlays("(size_t)&((struct item *)0)->link")
+    );
+    assert!(has_overlays("8"));
+}
+
+#[test]
+fn a_value_that_a_real_run_may_have_set_is_marked_as_approximate() {
+    let is_approximate = |body: &str| {
+        let variables = lower_text(&format!("void test(int n) {{ {body} }}"), Dialect::Plain).unwrap().map.variables;
+        variables.iter().any(|variable| variable.havoc == Some(Havoc::Approximation))
+    };
+    assert!(is_approximate("goto set; back: goto use; int x; set: x = 5; goto back; use:;"));
+    assert!(is_approximate("struct { int a, b; } s = {1, s.a};"));
+    assert!(!is_approximate("if (n) goto out; int x = 5; out:; int y = y;"));
 }

@@ -227,7 +227,7 @@ pub fn read(machine: &mut Machine, from: Pointer, integer: Integer) -> Result<Te
 fn read_unsigned(machine: &mut Machine, from: Pointer, size: i128) -> Result<TermId> {
     let (access, _) = begin_access(machine, from, size, TermId::ZERO);
     // The models move pointers whole, so their programs are spared the addresses.
-    if access.avoids_pointers == TermId::TRUE || machine.mode.in_library || !machine.survey.reinterprets {
+    if access.avoids_pointers == TermId::TRUE || machine.mode.in_library || !machine.survey.reads_addresses {
         check_avoids_pointers(machine, access.avoids_pointers);
         return Ok(access.value);
     }

@@ -108,7 +108,11 @@ fn note_conversion(machine: &mut Machine, pointer: &Operand, from: &Type, to: &T
     if from.integer().zip(to.integer()).is_some_and(|(from, to)| from.bytes() == to.bytes()) {
         return;
     }
-    machine.survey.reinterprets |= pointer.fresh.is_empty() && !machine.mode.in_library && machine.code.is_reachable();
+    if pointer.fresh.is_empty() && !machine.mode.in_library && machine.code.is_reachable() {
+        machine.survey.reinterprets = true;
+        machine.survey.reads_addresses |=
+            to.is_integral() && (from.is_void() || records.holds(from, &Type::is_pointer));
+    }
     for site in pointer.fresh.clone() {
         let layout = machine.layout(to).ok();
         machine.objects.sites[site].layout = machine.objects.sites[site].layout.or(layout);

@@ -116,7 +116,7 @@ fn evaluate<'t>(walk: &mut Walk<'t>, expr: &'t Expr, keep: bool) -> Result<Opera
         }
         ExprKind::Prepared(list, inner) => steps(walk, list).and_then(|()| evaluate(walk, inner, keep)),
         ExprKind::Convert(inner) if expr.ty.is_void() => discard(walk, inner).map(|()| Operand::default()),
-        ExprKind::Convert(inner) => value(walk, inner).and_then(|value| convert(&mut walk.machine, value, &expr.ty)),
+        ExprKind::Convert(inner) => cast(walk, inner, &expr.ty),
         ExprKind::Unary(unary, inner) => {
             value(walk, inner).and_then(|value| operators::unary(&mut walk.machine, *unary, value, &expr.ty))
         }
@@ -150,6 +150,30 @@ fn evaluate<'t>(walk: &mut Walk<'t>, expr: &'t Expr, keep: bool) -> Result<Opera
             walk.machine.new_variables("", &expr.ty, Place::Value)
         }
     }
+}
+
+/// `container_of` goes through `char *`, but leads to an object of the right type. Its program is spared the accesses
+/// that do not fit, which is sound since each is then an obstacle.
+fn cast<'t>(walk: &mut Walk<'t>, operand: &'t Expr, ty: &Type) -> Result<Operand> {
+    let before = (walk.machine.survey.reinterprets, walk.machine.survey.reads_addresses);
+    let result = value(walk, operand).and_then(|value| convert(&mut walk.machine, value, ty));
+    if !walk.is_format_1() && ty.is_pointer() && finds_container(operand) {
+        (walk.machine.survey.reinterprets, walk.machine.survey.reads_addresses) = before;
+    }
+    result
+}
+
+/// Whether this takes an `offsetof`, in either spelling, from the address of a record.
+fn finds_container(expr: &Expr) -> bool {
+    let ExprKind::Binary(operation, member, offset) = &uncast(expr).kind else { return false };
+    let is_record = |ty: &Type| matches!(ty.kind, Kind::Record(_));
+    operation.operator == Operator::Subtract
+        && uncast(member).ty.target().is_some_and(is_record)
+        && matches!(uncast(offset).kind, ExprKind::Offset(..) | ExprKind::Address(_))
+}
+
+fn uncast(expr: &Expr) -> &Expr {
+    if let ExprKind::Convert(inner) | ExprKind::Prepared(_, inner) = &expr.kind { uncast(inner) } else { expr }
 }
 
 pub fn as_pointer(value: &Operand) -> Result<Pointer> {

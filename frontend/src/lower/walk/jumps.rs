@@ -126,7 +126,12 @@ pub fn goto<'t>(walk: &mut Walk<'t>, name: &'t str) -> Result<()> {
     let is_later = |alive: &&Alive| label.alive.last().is_none_or(|last| last.serial < alive.serial);
     let is_fixed_object = |alive: &&Alive| alive.site.is_some() && !alive.place.ty.is_variable_length();
     let stays_in_block = |alive: &&Alive| label.scopes.get(alive.depth - 1) == goto.scopes.get(alive.depth - 1);
-    for alive in goto.alive.iter().filter(is_later).filter(is_fixed_object).filter(stays_in_block) {
+    let passed = Vec::from_iter(goto.alive.iter().filter(is_later).filter(stays_in_block));
+    walk.machine
+        .survey
+        .passed_backwards
+        .extend(passed.iter().filter(|alive| alive.site.is_none()).map(|alive| alive.id));
+    for alive in passed.into_iter().filter(is_fixed_object) {
         // If it was known already, it could not be made to begin with its block.
         if !walk.machine.survey.redeclared.insert(alive.id) {
             return unsupported("a jump back over a compound literal whose address is taken");

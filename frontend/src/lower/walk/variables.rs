@@ -88,10 +88,12 @@ pub fn change_scopes(walk: &mut Walk, from: &[Alive], to: &[Alive]) -> Result<()
     for left in from[shared..].iter().filter(|alive| alive.site.is_some()) {
         objects::end_object(machine, left.place.pointer().object);
     }
-    for Alive { place, site, .. } in &to[shared..] {
+    for Alive { id, place, site, .. } in &to[shared..] {
         match *site {
             _ if place.ty.is_variably_modified() => return invalid("a jump enters the scope of a VLA"),
             Some(site) => _ = objects::allocate(machine, site, machine.size_term(&place.ty)?),
+            // It may still have the value from before a jump back.
+            None if machine.survey.passed_backwards.contains(id) => machine.havoc(place, &Havoc::Approximation),
             None => machine.havoc(place, &Havoc::Uninitialised),
         }
     }
@@ -145,7 +147,9 @@ pub fn automatic<'t>(walk: &mut Walk<'t>, local: &Local, initialiser: Option<&'t
         let place = earlier.clone().map_or_else(|| declare(walk, local), Ok)?;
         if place.place != Place::Memory && (initialiser.is_none() || walk.machine.survey.read_early.contains(&local.id))
         {
-            walk.machine.havoc(&place, &Havoc::Uninitialised);
+            // An initialiser may see the members that it has set so far.
+            let is_partly_set = initialiser.is_some() && local.ty.is_aggregate();
+            walk.machine.havoc(&place, if is_partly_set { &Havoc::Approximation } else { &Havoc::Uninitialised });
         }
         match initialiser {
             Some(initialiser) => initialise(walk, local, &place, initialiser, earlier.is_some())?,
