@@ -74,3 +74,12 @@ pub fn is_built_in(model: &Linkage) -> bool {
 pub fn is_always_expanded(name: &str) -> bool {
     lists(ALWAYS_EXPANDED, name)
 }
+
+/// The functions of which gcc may make a call in place of this one, even when it does not optimise.
+pub fn substitutes(name: &str) -> &'static [&'static str] {
+    match name {
+        "printf" | "vprintf" => &["puts", "putchar"],
+        "fprintf" | "vfprintf" | "fputs" => &["fputs", "fputc", "fwrite"],
+        _ => &[],
+    }
+}

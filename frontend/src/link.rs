@@ -166,6 +166,10 @@ impl<'d> Linked<'d> {
         self.library_globals.get(name).map(|&id| self.definitions.global(id))
     }
 
+    pub fn is_defined_in_a_file(&self, name: &str) -> bool {
+        self.named(name).any(|(_, function)| function.definition.is_some())
+    }
+
     /// The library's function with the symbol of this one.
     pub fn model_of(&self, function: &Function) -> Option<FunctionId> {
         let model = self.library_function(function.linkage.symbol.as_ref()?)?;

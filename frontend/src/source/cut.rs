@@ -6,7 +6,7 @@
 use super::declarations::{self, Declaration, Name};
 use super::keywords::is_tag_keyword;
 use super::tokens::{Token, text};
-use crate::library::plain_name;
+use crate::library::{plain_name, substitutes};
 use crate::refusal::Result;
 use std::collections::{BTreeSet, HashMap, HashSet};
 
@@ -46,7 +46,9 @@ pub fn cut<'a>(files: &[Vec<Token<'a>>], roots: &[&'a str]) -> Result<Vec<Cut<'a
     while let Some((file, index)) = pending.pop() {
         if needed.insert((file, index)) {
             let declaration = &split[file].0[index];
-            let used = used_names(&files[file][declaration.tokens.clone()]).chain(labels(declaration));
+            let used = used_names(&files[file][declaration.tokens.clone()])
+                .flat_map(with_substitutes)
+                .chain(labels(declaration));
             pending.extend(used.filter_map(|name| declaring.remove(&name)).flatten());
         }
     }
@@ -59,6 +61,11 @@ pub fn cut<'a>(files: &[Vec<Token<'a>>], roots: &[&'a str]) -> Result<Vec<Cut<'a
 
 fn labels<'a>(declaration: &Declaration<'a>) -> impl Iterator<Item = Name<'a>> {
     declaration.labels.iter().map(|label| Name::Ordinary(label))
+}
+
+fn with_substitutes(name: Name<'_>) -> impl Iterator<Item = Name<'_>> {
+    let others = if let Name::Ordinary(word) = name { substitutes(word) } else { &[] };
+    [name].into_iter().chain(others.iter().map(|other| Name::Ordinary(other)))
 }
 
 /// Every word that is not plainly a member.

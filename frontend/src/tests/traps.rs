@@ -146,6 +146,7 @@ fn what_gcc_decides_by_rules_of_its_own_is_refused() {
         ("constant is needed", "", "__builtin_choose_expr(__builtin_constant_p(__builtin_popcount(3)), 1, 2);"),
         ("not constant", "", "static int k = __builtin_constant_p(__builtin_popcount(3)); k;"),
         ("null pointer constant", "", "sizeof *(8 ? (void *)(__builtin_popcount(3) * 0l) : (int *)8);"),
+        ("your own `puts`", "int puts(const char *s) { return 1 / 0; }", r#"printf("a\n");"#),
         ("hint", "", "int i = 0; __builtin_expect(1, i++);"),
         ("`sizeof` or `typeof`", "", "int i = 0; char a[2][1 ? 2 : i]; sizeof a[i++];"),
         ("`sizeof` or `typeof`", "", "int i = 0; char a[2][1 ? 2 : i]; __typeof(a + i++) p;"),

@@ -237,6 +237,11 @@ fn invoke_definition(walk: &mut Walk, id: FunctionId, request: Request) -> Resul
 
 fn invoke_model(walk: &mut Walk, id: FunctionId, mut request: Request) -> Result<Operand> {
     let linkage = &walk.linked.definitions.function(id).linkage;
+    let is_own = |name: &&&str| !walk.machine.mode.in_library && walk.linked.is_defined_in_a_file(name);
+    if let Some(own) = library::substitutes(&linkage.name).iter().find(is_own) {
+        let what = format!("a call of `{}`, which gcc may turn into one of your own `{own}`,", linkage.name);
+        return unsupported(&what);
+    }
     if primitives::tests_condition(&linkage.name) {
         // A pointer is as good a condition as any, however the function is declared.
         request
