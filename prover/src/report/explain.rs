@@ -60,8 +60,10 @@ impl<'a> Explainer<'a> {
         let choices = found.example.choices.iter();
         let choices: Vec<_> =
             choices.map(|one| super::Label { place: self.place(one.block), text: one.text.clone() }).collect();
-        let path: Vec<Step> =
+        let mut path: Vec<Step> =
             found.path.iter().map(|step| Step { place: self.place(step.block), times: step.times }).collect();
+        // What sets up the inputs shares the entry's line, and so may a call and the function that it calls.
+        path.dedup_by(|later, earlier| later.place == earlier.place && later.times == earlier.times);
 
         let diagnostic = Diagnostic::error(Code::Counterexample, self.headline(found));
         let mut diagnostic = self.at(diagnostic, found.failure, "fails here");

@@ -87,10 +87,13 @@ impl NativeHarness {
             // The sanitizer and the surrounding program need the library's own functions of these names.
             let own = PROVIDED.into_iter().filter(|name| is_defined(name) && outline.mentions(name));
             text.extend(own.chain(["main"]).map(|name| format!("#define {name} harness_{name}\n")));
+            // No run gets to a call of a function that is defined nowhere, but the linker would look for it.
+            let is_lost = |name: &str| !is_defined(name) && !library.contains(name) && !macros.contains_key(name);
+            let lost = outline.declared.iter().filter(|it| it.is_function && !it.is_static && is_lost(it.name));
+            text.extend(BTreeSet::from_iter(lost.map(|it| format!("#pragma weak {}\n", it.name))));
             text += &format!("\n{}\n#line 1 \"<driver>\"\n", edits.apply(outline));
             let defines = |name: &str| outlines.iter().position(|outline| outline.definition(name).is_some());
             text.extend(replacements.iter().filter(|it| defines(&it.stand_in) == Some(number)).map(replace::alias));
-            let is_lost = |name: &str| !is_defined(name) && !library.contains(name) && !macros.contains_key(name);
             text.extend(BTreeSet::from_iter(outline.declared.iter().filter_map(|it| completion(it, is_lost(it.name)))));
             native.units.push(text + "#undef main\n");
         }
@@ -129,7 +132,7 @@ impl NativeHarness {
     }
 }
 
-/// The words of a model outside its comments.
+/// The functions and streams that a model declares, and some other words.
 fn names_in(model: &str) -> impl Iterator<Item = &str> {
     let code = model.lines().map(|line| line.split("//").next().unwrap_or_default());
     let declarations = code.filter(|line| !line.starts_with([' ', '}']));
@@ -138,7 +141,7 @@ fn names_in(model: &str) -> impl Iterator<Item = &str> {
     words.filter_map(|word| word.strip_suffix('(')).chain(streams)
 }
 
-/// What the linker needs for a name, although the run may never use it. A lost name is defined nowhere.
+/// The definition that the linker needs for a name, if the files give none. A lost name is defined nowhere.
 fn completion(declared: &Declared<'_>, is_lost: bool) -> Option<String> {
     let name = declared.name;
     match declared {
@@ -147,8 +150,7 @@ fn completion(declared: &Declared<'_>, is_lost: bool) -> Option<String> {
         Declared { is_inline: true, body: Some(_), .. } => {
             Some(format!("extern __typeof__({name}) {name} __attribute__((weak));\n"))
         }
-        _ if !is_lost => None,
-        Declared { is_function: true, .. } => Some(format!("#pragma weak {name}\n")),
+        _ if !is_lost || declared.is_function => None,
         _ => {
             let storage = if declared.is_thread_local { "__thread " } else { "" };
             Some(format!("{storage}long goatherd_{name}_room[4096] __asm__(\"{name}\") __attribute__((weak));\n"))
