@@ -144,7 +144,9 @@ impl<'a> Explainer<'a> {
     /// The same if the search has stopped at such a construct, which no run was found to reach.
     pub fn obstacles_in_way(&self, gave_up: &GaveUp, limit: Duration) -> Option<Vec<Diagnostic>> {
         let stuck = gave_up.stuck.as_ref()?.failure;
-        matches!(self.failure(stuck)?, Failure::Unsupported(_)).then_some(())?;
+        let Failure::Unsupported(refusal) = self.failure(stuck)? else { return None };
+        // Ordinary code has checks that it stays within the model too, such as that an access fits its object's type.
+        self.map.obstacles.iter().find(|obstacle| obstacle.refusal == *refusal)?;
         let mut diagnostics = self.all_obstacles(&[stuck], "the proof could not show that no run gets here");
         let first = diagnostics.first_mut()?;
         first.notes.push("no run was found that gets here, and none that fails".into());
@@ -207,6 +209,9 @@ impl<'a> Explainer<'a> {
         if self.is_nonlinear() {
             diagnostic = diagnostic
                 .note("the code multiplies, divides or masks two unknowns, which the prover barely reasons about");
+        }
+        if let Some(Failure::Unsupported(refusal)) = failure {
+            diagnostic = diagnostic.note(format!("the check is there because {}", refusal.message));
         }
         if self.map.caveats.contains(&Caveat::Floats) {
             diagnostic = diagnostic.note("to a proof, whatever is computed or compared in floating point is arbitrary");

@@ -129,6 +129,17 @@ fn a_bad_link_or_stand_in_is_refused_by_both_programs() {
 }
 
 #[test]
+fn a_check_that_an_access_is_modelled_is_no_obstacle() {
+    let text = "void test(unsigned short a, unsigned short b) {\nchar *pointers[2] = {0};\n\
+        if (b && (unsigned long)a * a == 2ul * b * b) ((char *)pointers)[8] = 1;\n}\n";
+    let scratch = Scratch::with(&[("a.c", text)]);
+    scratch.shell("goatherd prove a.c --timeout 600 --internal-without runs").expect(3).says("part of a pointer");
+    // It is one once a run is found that fails the check.
+    scratch.write("a.c", text.replace("2ul", "4ul"));
+    scratch.shell("goatherd prove a.c --timeout 600").expect(2).says("a run gets here");
+}
+
+#[test]
 fn an_obstacle_that_no_proof_gets_past_is_a_refusal_that_lists_them_all() {
     // No square is twice another, but that is beyond linear arithmetic.
     let text = "void missing(void);\nvoid test(unsigned short a, unsigned short b) {\n\
