@@ -1,10 +1,11 @@
 //! How large a source may be. Past a limit it is refused.
 
-/// Of a file, and of the preprocessor's output.
-pub const SOURCE_BYTES: u64 = 16 << 20;
+pub const FILE_BYTES: u64 = 16 << 20;
+/// gcc puts line markers around each macro of a system header, which can make a table over ten times as large.
+pub const PREPROCESSED_BYTES: u64 = 64 << 20;
 pub const PREPROCESSOR_SECONDS: u64 = 30;
 /// In what the entry needs. A token counts once more for each bracket around it, as the parser copies it that often.
-pub const TOKENS: usize = 1_000_000;
+pub const TOKENS: usize = 3_000_000;
 /// The tokens of all the statements and expressions that are open at one point, with [`BRACKET`] for each bracket.
 pub const NESTING: usize = 6000;
 pub const BRACKET: usize = 24;

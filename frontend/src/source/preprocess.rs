@@ -3,6 +3,7 @@
 use super::data_model;
 use super::process::{self, Finished, read_limited};
 use super::{File as SourceFile, Source};
+use crate::limits;
 use crate::refusal::{Position, Refusal};
 use goatherd_format::Options;
 use std::ffi::OsString;
@@ -45,7 +46,7 @@ impl Preprocessor {
         if !path.metadata().map_err(unreadable)?.is_file() {
             return Err(Refusal::new(format!("{} is not a regular file", path.display())));
         }
-        let bytes = File::open(path).and_then(read_limited).map_err(unreadable)?;
+        let bytes = File::open(path).and_then(|file| read_limited(file, limits::FILE_BYTES)).map_err(unreadable)?;
         if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") || bytes.iter().take(64).any(|&b| b == 0) {
             return Err(Refusal::new(format!("{} is UTF-16 or binary; save it as UTF-8", path.display())));
         }

@@ -13,10 +13,10 @@ pub struct Finished {
     pub errors: String,
 }
 
-pub fn read_limited(input: impl Read) -> io::Result<Vec<u8>> {
+pub fn read_limited(input: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    if input.take(limits::SOURCE_BYTES + 1).read_to_end(&mut bytes)? as u64 > limits::SOURCE_BYTES {
-        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", limits::SOURCE_BYTES >> 20)));
+    if input.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+        return Err(io::Error::other(format!("it is larger than the limit of {} MiB", limit >> 20)));
     }
     Ok(bytes)
 }
@@ -48,7 +48,9 @@ type Pending = io::Result<Receiver<io::Result<Vec<u8>>>>;
 
 fn in_background(pipe: Option<impl Read + Send + 'static>) -> Pending {
     let (sender, receiver) = mpsc::channel();
-    std::thread::Builder::new().spawn(move || sender.send(pipe.map_or(Ok(Vec::new()), read_limited)))?;
+    std::thread::Builder::new().spawn(move || {
+        sender.send(pipe.map_or(Ok(Vec::new()), |pipe| read_limited(pipe, limits::PREPROCESSED_BYTES)))
+    })?;
     Ok(receiver)
 }
 

@@ -163,5 +163,5 @@ fn growth_is_refused() {
     refused("parts", &format!("struct s0 {{}}; {structs} void test(struct s60 s) {{}}"));
     refused("limit on size", "void test(void) { char a[1L << 40] = {[0 ... (1L << 40) - 1] = 1}; }");
     refused("larger than any object", "void test(void) { int a[1L << 40][1L << 40]; }");
-    refused("tokens", &format!("void test(void) {{ {} }}", ";".repeat(600_000)));
+    refused("tokens", &format!("void test(void) {{ {} }}", ";".repeat(1_600_000)));
 }
