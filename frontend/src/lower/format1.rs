@@ -19,6 +19,8 @@ pub enum Flaw {
     /// `memcmp` or `memchr` is given a struct that has padding.
     ComparesPadding,
     OverlaidTails,
+    /// A flexible array member starts in the padding of its struct.
+    TailInPadding,
     Concatenates,
     ConcatenatesItself,
     DefinesBuiltIn,
@@ -39,7 +41,10 @@ pub fn conclude(machine: &mut Machine) -> Option<&'static str> {
             "an operand that fails only between a sibling's write and its overflow or endless loop",
         ),
         (met(Flaw::ReadsBoolean), "reads of a _Bool whose byte is neither 0 nor 1"),
-        (met(Flaw::CopiesPadding) && survey.sees_padding(), "assignments of a struct that do not copy its padding"),
+        (
+            met(Flaw::CopiesPadding) && (survey.sees_padding() || met(Flaw::TailInPadding)),
+            "assignments of a struct that do not copy its padding",
+        ),
         (met(Flaw::Concatenates), "overlap of the source of strcat or strncat with the text that it is appended to"),
         (met(Flaw::DefinesBuiltIn), "calls of a library function of the file's own that gcc replaces by its built-in"),
     ];

@@ -49,7 +49,7 @@ pub struct Survey {
     pub reinterprets: bool,
     /// It converts a pointer to what may hold pointers into a pointer to integers.
     pub reads_addresses: bool,
-    /// Some access goes byte by byte, so that padding can be seen.
+    /// Some access goes byte by byte, or to a flexible array member that starts in padding, so that padding can be seen.
     pub bytewise: bool,
     /// A pointer may be stored where the layout has none.
     pub overlays_pointers: bool,

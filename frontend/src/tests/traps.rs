@@ -212,3 +212,11 @@ fn a_block_that_grows_gains_arbitrary_bytes_even_inside_a_cell() {
 fn a_wide_bit_field_wraps_at_its_own_width() {
     body_ends("Returned", "struct { unsigned long x : 60; } s = {0xfff}; A(s.x << 50 == 0x0ffc000000000000);");
 }
+
+#[test]
+fn assigning_a_struct_may_change_the_elements_in_its_padding() {
+    let start = "struct s { long a; char c, d[]; } *p = malloc(24); if (!p) return; p->d[0] = p->d[7] = 1;
+        *p = (struct s){1, 2};";
+    body_ends("Assertion Returned", &format!("{start} A(p->d[0] == 0 || p->d[0] == 1);"));
+    body_ends("Returned", &format!("{start} A(p->c == 2 && p->d[7] == 1);"));
+}

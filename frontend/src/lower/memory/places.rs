@@ -3,6 +3,7 @@
 use super::cells::{check_access, read_value, write_value};
 use super::{Machine, bit_fields, booleans, fits};
 use crate::lower::code::Resource;
+use crate::lower::format1::Flaw;
 use crate::lower::values::{Operand, Place, Pointer};
 use crate::map::{Caveat, Havoc};
 use crate::memory::SPAN;
@@ -34,6 +35,11 @@ pub fn member(machine: &mut Machine, whole: &Operand, index: usize, ty: Type) ->
     let is_flexible = index + 1 == body.fields.len() && machine.records.member_size(&field.ty)? == 0;
     if field.ty.is_array() && !is_flexible && !machine.mode.in_library {
         machine.code.note_caveat(Caveat::MemberBounds);
+    }
+    // Its first elements lie in the padding of the struct, which an assignment may or may not change.
+    if is_flexible && field.offset < body.size && machine.code.is_reachable() {
+        machine.code.note_flaw(Flaw::TailInPadding);
+        machine.survey.bytewise |= !machine.rules.is_format_1;
     }
     // An array of one element at the end is the old way to write a flexible one.
     let is_stub = index + 1 == body.fields.len() && matches!(field.ty.kind, Kind::Array(_, Length::Fixed(1)));
