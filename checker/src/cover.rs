@@ -52,11 +52,16 @@ impl Path<'_> {
         Ok(())
     }
 
-    /// The equation of identical terms is `true`. That of two maps mentions their arguments, so it is quantified.
+    /// The equation of identical terms is `true`. That of two maps mentions their arguments, so it is quantified;
+    /// the equations at the points where they can differ do as well.
     fn match_term(&mut self, actual: TermId, wanted: TermId, substitution: &Substitution, reason: Reason) -> Checked {
         let wanted = self.integer(wanted)?;
         let wanted = self.terms.substitute(wanted, &mut &*substitution);
         let equation = if actual == wanted { TermId::TRUE } else { self.terms.equal(actual, wanted) };
-        self.require_known(equation, reason)
+        if self.require_known(equation, reason).is_ok() {
+            return Ok(());
+        }
+        let equations = self.terms.pointwise_equations(actual, wanted);
+        equations.into_iter().try_for_each(|equation| self.require_known(equation, reason))
     }
 }

@@ -8,6 +8,7 @@ mod axioms;
 mod certificate;
 mod formula;
 mod hash;
+mod pointwise;
 mod program;
 mod proof;
 mod substitute;

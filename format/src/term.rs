@@ -159,6 +159,10 @@ impl Terms {
         usize::from(self.entry(term).arity)
     }
 
+    pub(crate) fn depth(&self, term: TermId) -> u16 {
+        self.entry(term).depth
+    }
+
     pub fn is_formula(&self, term: TermId) -> bool {
         self.entry(term).negation.is_some()
     }

@@ -1,9 +1,9 @@
 //! Runs the proof search alone on corpus cases, for working on it.
 //!
-//! usage: search [--summaries | --scapegoats] [-v | -vv] [--timeout=SECONDS] [--work=MILLIONS] CASE...
+//! usage: search [--flow | --summaries | --scapegoats] [-v | -vv] [--timeout=SECONDS] [--work=MILLIONS] CASE...
 
+use goatherd_checker::cli::{Flags, Harness};
 use goatherd_format::Dialect;
-use goatherd_frontend::{Macro, Options, Preprocessor, lower};
 use goatherd_search::proof::seal;
 use goatherd_search::search::{Settings, search};
 use std::error::Error;
@@ -25,30 +25,19 @@ impl log::Log for Logger {
 }
 
 fn run(case: &str, mut settings: Settings, timeout: Duration) -> Result<String, Box<dyn Error>> {
-    let text = String::from_utf8_lossy(&std::fs::read(case)?).into_owned();
-    let flags = text.lines().find_map(|line| line.strip_prefix("// flags:")).unwrap_or_default();
-    let flags = flags.replace("$UPSTREAM", &std::env::var("UPSTREAM").unwrap_or_default());
-    let (mut options, mut preprocessor) = (Options::default(), Preprocessor::default());
-    let mut words = flags.split_whitespace();
-    while let Some(word) = words.next() {
-        match word {
-            "--overflow" => options.overflow = true,
-            "--malloc-never-fails" => options.malloc_never_fails = true,
-            "--entry" => options.entry = words.next().unwrap_or_default().into(),
-            _ if word.starts_with("-I") => preprocessor.includes.push(word[2..].into()),
-            _ if word.starts_with("-D") => preprocessor.macros.push(Macro::Define(word[2..].into())),
-            _ => return Err(format!("unknown flag {word}").into()),
-        }
-    }
-    let source = preprocessor.read(Path::new(case), &options.entry)?;
-    let (plain, elastic) = (lower(&source, &options, Dialect::Plain)?, lower(&source, &options, Dialect::Elastic)?);
+    let harness = Harness::read(Path::new(case), &Flags::default())?;
+    let (plain, elastic) = (harness.lower(Dialect::Plain)?, harness.lower(Dialect::Elastic)?);
+    let start = Instant::now();
     settings.deadline = Instant::now() + timeout;
     let found = search(&plain, &elastic, &settings).map_err(|gave_up| format!("{:?}", gave_up.reason))?;
     let program = if found.dialect == Dialect::Plain { &plain.program } else { &elastic.program };
-    let certificate = seal(program, &options, found.dialect, (source.text(), &[]), &found.terms, &found.proof);
+    let texts = (harness.source.text(), harness.source.linked_texts());
+    let certificate = seal(program, &harness.options, found.dialect, texts, &found.terms, &found.proof);
+    let searched = start.elapsed().as_secs_f64();
     goatherd_checker::check(program, &certificate).map_err(|rejection| format!("REJECTED {rejection}"))?;
     let (herds, kibibytes) = (found.proof.herds.len(), certificate.encode().len() / 1024);
-    Ok(format!("{:?}, work {}k, {herds} herds, {kibibytes} KiB", found.dialect, found.work / 1000))
+    let (dialect, work, checked) = (found.dialect, found.work / 1000, start.elapsed().as_secs_f64() - searched);
+    Ok(format!("{dialect:?}, work {work}k in {searched:.2}s, {herds} herds, {kibibytes} KiB, checked in {checked:.2}s"))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -57,8 +46,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut timeout = Duration::from_secs(30);
     for argument in std::env::args().skip(1) {
         match argument.split_once('=').unwrap_or((&argument, "")) {
-            ("--summaries", _) => settings.scapegoats = false,
-            ("--scapegoats", _) => settings.summaries = false,
+            ("--flow", _) => (settings.scapegoats, settings.summaries) = (false, false),
+            ("--summaries", _) => (settings.scapegoats, settings.flow) = (false, false),
+            ("--scapegoats", _) => (settings.summaries, settings.flow) = (false, false),
             ("-v", _) => log::set_max_level(log::LevelFilter::Debug),
             ("-vv", _) => log::set_max_level(log::LevelFilter::Trace),
             ("--work", millions) => settings.work = (millions.parse::<f64>()? * 1e6) as u64,

@@ -1,5 +1,7 @@
 //! The proof search of the Goatherd prover. Internal: none of it is a stable interface.
 
+mod domains;
+mod engine;
 pub mod proof;
 pub mod search;
 pub mod symbolic;

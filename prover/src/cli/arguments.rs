@@ -98,6 +98,7 @@ pub enum Format {
 pub enum Stage {
     Scapegoats,
     Summaries,
+    Flow,
     /// The concrete runs, which look for counterexamples and rule out vacuity.
     Runs,
 }

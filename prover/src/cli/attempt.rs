@@ -227,6 +227,7 @@ fn race(harness: &Harness, programs: &Arc<Programs>, request: &Request, deadline
         jobs: request.threads,
         scapegoats: request.has(Stage::Scapegoats),
         summaries: request.has(Stage::Summaries),
+        flow: request.has(Stage::Flow),
     };
     let (findings, receiver) = mpsc::channel();
     // The search sends word if it has a proof, and otherwise just hangs up.

@@ -7,6 +7,8 @@ use goatherd_format::{Herd, HerdId, Substitution, TermId, TraceId};
 pub struct Plan {
     pub coverage: Derivation,
     pub herds: Vec<(Herd, Derivation)>,
+    /// Whether a `Cover` compares maps by [`goatherd_format::Terms::pointwise_equations`], or as wholes.
+    pub compares_pointwise: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -320,9 +320,15 @@ impl<'a> Certifier<'a> {
                     }
                     Some((actual, computed)) => {
                         let wanted = self.terms.substitute(wanted, &mut substitution);
-                        let equation = self.terms.equal(actual, wanted);
-                        let equal = self.side_condition(point, equation, Purpose::Cover(id, part), items);
-                        self.needs.add(vec![computed, equal])
+                        let equations = match self.plan.compares_pointwise {
+                            true => self.terms.pointwise_equations(actual, wanted),
+                            false => vec![self.terms.equal(actual, wanted)],
+                        };
+                        let mut requires = vec![computed];
+                        for equation in equations {
+                            requires.push(self.side_condition(point, equation, Purpose::Cover(id, part), items));
+                        }
+                        self.needs.add(requires)
                     }
                 };
                 let part = self.part(id, part);

@@ -74,7 +74,11 @@ fn cluttered_plan(terms: &mut Terms) -> Plan {
     ];
     lap.extend((0..3).flat_map(|trace| [step(trace, &[p_more]), step(trace, &[])]));
     let closure = path(Vec::new(), split(p_done, leave, path(lap, cover([(P, p_less), (Q, q_more), (R, one)]))));
-    Plan { coverage, herds: vec![(herd.clone(), path(Vec::new(), End::Absurd)), (herd, closure)] }
+    Plan {
+        coverage,
+        herds: vec![(herd.clone(), path(Vec::new(), End::Absurd)), (herd, closure)],
+        compares_pointwise: false,
+    }
 }
 
 fn certify_countdown(program: &Program, terms: &mut Terms) -> Result<Proof, CertifyError> {

@@ -7,6 +7,7 @@ mod scapegoat;
 mod summary;
 
 use crate::budget::{Budget, Exhausted};
+use crate::engine;
 use crate::proof::{Plan, certify};
 use crate::symbolic::{Executor, Flow};
 use goatherd_format::{BlockId, Dialect, Proof, Terms};
@@ -32,12 +33,21 @@ pub struct Settings {
     pub jobs: usize,
     pub scapegoats: bool,
     pub summaries: bool,
+    pub flow: bool,
 }
 
 impl Settings {
     /// Both methods, on one thread.
     pub fn until(deadline: Instant) -> Self {
-        Settings { deadline, cancelled: Arc::default(), work: u64::MAX, jobs: 1, scapegoats: true, summaries: true }
+        Settings {
+            deadline,
+            cancelled: Arc::default(),
+            work: u64::MAX,
+            jobs: 1,
+            scapegoats: true,
+            summaries: true,
+            flow: true,
+        }
     }
 }
 
@@ -74,7 +84,7 @@ pub struct Stuck {
 
 /// Why one level of a search has no plan.
 #[derive(Clone, Debug)]
-enum Miss {
+pub(crate) enum Miss {
     /// This level is too weak; another may do.
     Stuck(Option<Stuck>),
     Exhausted,
@@ -153,8 +163,12 @@ pub fn search(plain: &Lowered, elastic: &Lowered, settings: &Settings) -> Result
         Lane { lowered: plain, dialect: Dialect::Plain, levels: summary::LEVELS, attempt: summary::attempt };
     let scapegoats =
         Lane { lowered: elastic, dialect: Dialect::Elastic, levels: scapegoat::LEVELS, attempt: scapegoat::attempt };
-    let lanes: Vec<Lane<'_>> =
-        settings.summaries.then_some(summaries).into_iter().chain(settings.scapegoats.then_some(scapegoats)).collect();
+    let attempt = |executor: &mut Executor<'_>, map: &SourceMap, level: usize| {
+        engine::attempt(executor, map, engine::limits::LEVELS[level])
+    };
+    let flow = Lane { lowered: plain, dialect: Dialect::Plain, levels: engine::limits::LEVELS.len(), attempt };
+    let lanes = [(settings.flow, flow), (settings.summaries, summaries), (settings.scapegoats, scapegoats)];
+    let lanes: Vec<Lane<'_>> = lanes.into_iter().filter_map(|(is_on, lane)| is_on.then_some(lane)).collect();
     let threads = settings.jobs.clamp(1, lanes.len().max(1));
     let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() else {
         return Err(GaveUp { reason: StopReason::Memory, stuck: None });

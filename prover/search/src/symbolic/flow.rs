@@ -12,6 +12,16 @@ pub struct Loop {
     /// The variables that some block of the loop writes.
     pub written: BTreeSet<Symbol>,
     blocks: FixedBitSet,
+    nesting: Nesting,
+}
+
+/// Where a block or a loop lies.
+#[derive(Clone, Copy, Debug, Default)]
+struct Nesting {
+    /// The head of the innermost loop around it.
+    parent: Option<BlockId>,
+    /// Rises along the edges between the parts of that loop's body, or of the program.
+    rank: usize,
 }
 
 impl Loop {
@@ -33,6 +43,8 @@ pub struct Flow {
     needed: Vec<Vec<bool>>,
     /// For each reachable block, its place in reverse postorder.
     position: Vec<usize>,
+    /// For a loop's head, the parent is that loop.
+    nestings: Vec<Nesting>,
 }
 
 fn successors(block: &Block) -> Vec<usize> {
@@ -59,7 +71,18 @@ impl Flow {
             position[block] = place;
         }
         let (live, needed) = liveness(program, &order);
-        Flow { loops: find_loops(program, &order), live, needed, position }
+        let (loops, nestings) = find_loops(program, &order);
+        Flow { loops, live, needed, position, nestings }
+    }
+
+    /// The part of a loop's body, or of the program, that has the block: its rank, and the inner loop if it is one.
+    pub fn part_of(&self, within: Option<&Loop>, block: BlockId) -> Option<(usize, Option<&Loop>)> {
+        let (mut nesting, mut inner) = (self.nestings[block.0 as usize], None);
+        while nesting.parent != within.map(|it| it.head) {
+            let outer = &self.loops[&nesting.parent?];
+            (nesting, inner) = (outer.nesting, Some(outer));
+        }
+        Some((nesting.rank, inner))
     }
 
     pub fn loop_at(&self, head: BlockId) -> Option<&Loop> {
@@ -102,7 +125,7 @@ fn reverse_postorder(program: &Program, roots: &[usize], within: &FixedBitSet) -
 }
 
 /// Splits the graph into strongly connected components, then each of those again without its head.
-fn find_loops(program: &Program, order: &[usize]) -> BTreeMap<BlockId, Loop> {
+fn find_loops(program: &Program, order: &[usize]) -> (BTreeMap<BlockId, Loop>, Vec<Nesting>) {
     let count = program.blocks.len();
     let mut predecessors = vec![Vec::new(); count];
     for &block in order {
@@ -110,12 +133,12 @@ fn find_loops(program: &Program, order: &[usize]) -> BTreeMap<BlockId, Loop> {
             predecessors[next].push(block);
         }
     }
-    let mut loops = BTreeMap::new();
-    let mut regions = vec![order.to_vec()];
-    while let Some(region) = regions.pop() {
+    let (mut loops, mut nestings) = (BTreeMap::new(), vec![Nesting::default(); count]);
+    let mut regions = vec![(None, order.to_vec())];
+    while let Some((parent, region)) = regions.pop() {
         let mut unplaced = FixedBitSet::with_capacity(count);
         unplaced.extend(region.iter().copied());
-        for head in reverse_postorder(program, &region, &unplaced) {
+        for (rank, head) in reverse_postorder(program, &region, &unplaced).into_iter().enumerate() {
             let mut component = Vec::new();
             let mut todo = vec![head];
             while let Some(block) = todo.pop() {
@@ -129,13 +152,17 @@ fn find_loops(program: &Program, order: &[usize]) -> BTreeMap<BlockId, Loop> {
                 let mut blocks = FixedBitSet::with_capacity(count);
                 blocks.extend(component.iter().copied());
                 let written = blocks.ones().flat_map(|block| &program.blocks[block].statements).map(target).collect();
-                regions.push(region.iter().copied().filter(|&block| block != head && blocks.contains(block)).collect());
-                let head = BlockId(head as u32);
-                loops.insert(head, Loop { head, written, blocks });
+                let body = region.iter().copied().filter(|&block| block != head && blocks.contains(block)).collect();
+                let id = BlockId(head as u32);
+                regions.push((Some(id), body));
+                nestings[head].parent = Some(id);
+                loops.insert(id, Loop { head: id, written, blocks, nesting: Nesting { parent, rank } });
+            } else if component.len() == 1 {
+                nestings[head] = Nesting { parent, rank };
             }
         }
     }
-    loops
+    (loops, nestings)
 }
 
 /// A variable is live if a branch reads it, or a live variable is computed from it.

@@ -167,21 +167,32 @@ impl<'p> Executor<'p> {
         let block = &self.program.blocks[state.block.0 as usize];
         let places =
             (0..block.statements.len()).filter(|&place| matches!(block.statements[place], Statement::Havoc(_)));
+        let havocs = places.map(|place| havoc(self, place)).collect();
+        self.evaluate_asking(state, havocs, |terms, solver, condition| {
+            let truth = solver.decide(terms, &path.facts, condition).ok().flatten()?;
+            path.learn(if truth { condition } else { terms.not(condition) });
+            Some(truth)
+        })
+    }
+
+    /// Like [`Executor::evaluate`], but `ask` decides the conditions of `ite`s.
+    pub fn evaluate_asking(
+        &mut self,
+        state: &State,
+        havocs: Vec<TermId>,
+        mut ask: impl FnMut(&mut Terms, &mut Solver, TermId) -> Option<bool>,
+    ) -> Result<Pending, Exhausted> {
+        let block = &self.program.blocks[state.block.0 as usize];
         let mut pending = Pending {
             next: Next::Goto(state.block),
             before: state.clone(),
             values: Substitution::new(),
-            havocs: places.map(|place| havoc(self, place)).collect(),
+            havocs,
             using: Vec::new(),
             undecided: Vec::new(),
         };
         let solver = &mut self.solver;
-        let mut ask = |terms: &mut Terms, condition| {
-            let truth = solver.decide(terms, &path.facts, condition).ok().flatten()?;
-            path.learn(if truth { condition } else { terms.not(condition) });
-            Some(truth)
-        };
-        pending.run(self.program, self.flow, &mut self.terms, &mut ask);
+        pending.run(self.program, self.flow, &mut self.terms, &mut |terms, condition| ask(terms, solver, condition));
         self.solver.budget().spend(WORK_PER_STATEMENT * (1 + block.statements.len() as u64));
         self.solver.budget().check()?;
         if self.is_full() { Err(Exhausted) } else { Ok(pending) }

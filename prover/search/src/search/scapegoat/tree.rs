@@ -57,7 +57,7 @@ impl Tree {
     pub fn into_plan(mut self, coverage: NodeId) -> Plan {
         let herds = std::mem::take(&mut self.herds);
         let herds = herds.into_iter().map(|(herd, node)| (herd, self.take(node))).collect();
-        Plan { coverage: self.take(coverage), herds }
+        Plan { coverage: self.take(coverage), herds, compares_pointwise: false }
     }
 
     fn take(&mut self, node: NodeId) -> Derivation {

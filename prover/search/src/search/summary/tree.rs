@@ -85,7 +85,7 @@ impl Tree {
             let derivation = self.derivation(station.body, facts, &mut assembly);
             assembly.herds[assembly.ids[&id].0 as usize] = Some((herd, derivation));
         }
-        Plan { coverage, herds: assembly.herds.into_iter().flatten().collect() }
+        Plan { coverage, herds: assembly.herds.into_iter().flatten().collect(), compares_pointwise: false }
     }
 
     fn derivation(&mut self, node: NodeId, mut facts: Vec<TermId>, assembly: &mut Assembly) -> Derivation {

@@ -1,0 +1,386 @@
+//! Joins the values of one map. Cells at known addresses are treated like variables, an object that changes elsewhere
+//! gets a parameter for its contents, and objects that have ended are dropped.
+//!
+//! The result is equal to each path's map whichever objects turn out to be the same, since every layer holds what that
+//! path's map has at its address.
+
+use super::numbers::Known;
+use super::stores::{Chain, Junk, Store, cell_condition, object_condition, stack};
+use crate::engine::context::{Arrival, Context};
+use crate::engine::limits::{FIXED_CELLS, MOVING_CELLS, USELESS_STORES};
+use crate::engine::names::{Place, Scope};
+use crate::symbolic::Loop;
+use goatherd_format::{Node, Substitution, Symbol, TermId};
+use goatherd_frontend::memory::{DEAD, END, HEAP, KIND, POINTER_OFFSET, SPAN};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// An object as all paths can name it, with its number on each.
+#[derive(Clone, Debug)]
+pub struct Anchor {
+    /// A term, or the atom of the place that points to it.
+    pub name: TermId,
+    pub numbers: Vec<TermId>,
+}
+
+pub struct Cell {
+    /// The name of an anchor.
+    pub object: TermId,
+    pub offset: TermId,
+    pub values: Vec<TermId>,
+}
+
+/// A joined map, but for the values of its cells.
+pub struct Layers {
+    pub cells: Vec<Cell>,
+    /// For an anchor's name, a term on the offset.
+    pub contents: Vec<(TermId, TermId)>,
+    pub below: TermId,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    /// The store is to one of the cells.
+    Cell,
+    /// It is to the anchor with this index, but not to a cell.
+    Contents(usize),
+    Dropped,
+    /// Nothing can be said of where it goes.
+    Wild,
+}
+
+pub struct MemoryJoin<'a, 'e, 'p> {
+    pub context: &'a mut Context<'e, 'p>,
+    arrivals: &'a mut [Arrival],
+    scope: Scope,
+    within: Option<&'a Loop>,
+    /// The objects that places point to.
+    pub pointers: Vec<Anchor>,
+    /// For each path, the values of the maps that become parameters.
+    pub covers: Vec<Substitution>,
+    kinds: FxHashMap<(usize, TermId), TermId>,
+}
+
+/// The number of an object, as a constant if the facts fix it.
+pub fn pinned(context: &mut Context, known: &mut Known, object: TermId) -> TermId {
+    if context.terms().as_constant(object).is_some() {
+        return object;
+    }
+    match known.range(context.terms(), object) {
+        (Some(low), Some(high)) if low == high => context.terms().constant(low),
+        _ => object,
+    }
+}
+
+fn all_same<T: PartialEq>(items: &[T]) -> bool {
+    items.iter().all(|item| *item == items[0])
+}
+
+impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
+    pub fn new(
+        context: &'a mut Context<'e, 'p>,
+        arrivals: &'a mut [Arrival],
+        scope: Scope,
+        within: Option<&'a Loop>,
+    ) -> Self {
+        let covers = vec![Substitution::new(); arrivals.len()];
+        MemoryJoin { context, arrivals, scope, within, pointers: Vec::new(), covers, kinds: FxHashMap::default() }
+    }
+
+    /// Where the values differ, resolves what has been decided since they were computed.
+    pub fn settled(&mut self, mut values: Vec<TermId>, is_object: bool) -> Vec<TermId> {
+        if !all_same(&values) {
+            for (value, arrival) in values.iter_mut().zip(self.arrivals.iter_mut()) {
+                if self.context.measure(*value).size > 4 && self.context.is_small(*value) {
+                    *value = self.context.resolve(&mut arrival.known, *value, &Substitution::new());
+                }
+                if is_object {
+                    *value = pinned(self.context, &mut arrival.known, *value);
+                }
+            }
+        }
+        values
+    }
+
+    pub fn join(&mut self, map: Symbol) -> Layers {
+        let wholes: Vec<TermId> = self.arrivals.iter().map(|arrival| arrival.state.values[&map]).collect();
+        if all_same(&wholes) && self.is_tidy(map) {
+            return Layers { cells: Vec::new(), contents: Vec::new(), below: wholes[0] };
+        }
+        let mut chains: Vec<Chain> = (0..wholes.len()).map(|case| self.chain(case, map)).collect();
+        for (chain, arrival) in chains.iter_mut().zip(self.arrivals.iter_mut()) {
+            chain.stores.iter_mut().for_each(|it| it.object = pinned(self.context, &mut arrival.known, it.object));
+        }
+        let junk = self.context.stores.junk(self.context.executor, map, chains[0].floor);
+        let anchors = self.anchors(&chains, junk);
+        let mut keys = self.cell_keys(&chains, &anchors);
+        let fates: Vec<Vec<Fate>> =
+            (0..chains.len()).map(|case| self.fates(case, &chains[case], &anchors, &keys, junk)).collect();
+        let is_lost = fates.iter().flatten().any(|&fate| fate == Fate::Wild)
+            || chains.iter().any(|chain| chain.floor != chains[0].floor)
+            || !self.context.is_steady(chains[0].floor, self.within);
+        let with_fate = |case: usize, wanted: &dyn Fn(Fate) -> bool| -> Vec<(TermId, TermId)> {
+            let stores = chains[case].stores.iter().zip(&fates[case]).filter(|&(_, &fate)| wanted(fate));
+            stores.map(|(store, _)| (store.condition, store.value)).collect()
+        };
+
+        let (mut contents, mut unchanged) = (Vec::new(), Vec::new());
+        for (index, anchor) in anchors.iter().enumerate() {
+            let own: Vec<_> =
+                (0..chains.len()).map(|case| with_fate(case, &|fate| fate == Fate::Contents(index))).collect();
+            if own.iter().all(Vec::is_empty) {
+                continue;
+            } else if !is_lost && all_same(&own) && all_same(&anchor.numbers) && self.can_stay(&own[0]) {
+                unchanged.push(Fate::Contents(index));
+                continue;
+            }
+            let values = (0..chains.len()).map(|case| {
+                let others = with_fate(case, &|fate| fate != Fate::Cell);
+                let rest = stack(self.context.terms(), others.into_iter(), chains[case].bottom);
+                let offset = self.context.terms().argument(1);
+                self.read(case, map, rest, anchor.numbers[case], offset)
+            });
+            let values: Vec<TermId> = values.collect();
+            if all_same(&values) && self.can_stay(&[(TermId::TRUE, values[0])]) {
+                contents.push((anchor.name, values[0]));
+            } else {
+                contents
+                    .push((anchor.name, self.parameter(map, Place::Contents { map, object: anchor.name }, &values)));
+                let fields = self.plain_fields(map, &chains, anchor).into_iter().map(|offset| (index, offset));
+                keys.extend(fields.filter(|key| !keys.contains(key)).collect::<Vec<_>>());
+            }
+        }
+
+        let mut below = if is_lost { self.parameter(map, Place::Floor(map), &wholes) } else { chains[0].floor };
+        if let Some(junk) = junk {
+            for (case, chain) in chains.iter().enumerate() {
+                let (dropped, old) = (
+                    with_fate(case, &|fate| fate == Fate::Dropped),
+                    if chain.has_junk() { junk.applied } else { chain.floor },
+                );
+                let value = if is_lost { wholes[case] } else { stack(self.context.terms(), dropped.into_iter(), old) };
+                self.covers[case].extend((value != junk.applied).then_some((junk.symbol, value)));
+            }
+            below = self.context.terms().ite(junk.region, junk.applied, below);
+        }
+        below = stack(self.context.terms(), with_fate(0, &|fate| unchanged.contains(&fate)).into_iter(), below);
+        let cell = |(index, offset): (usize, TermId)| Cell {
+            object: anchors[index].name,
+            offset,
+            values: self.cell_values(map, &chains, &anchors[index], offset),
+        };
+        let mut cells: Vec<Cell> = keys.into_iter().map(cell).collect();
+        // What changes goes on top, so that herds share the rest.
+        cells.sort_by_key(|cell| all_same(&cell.values));
+        Layers { cells, contents, below }
+    }
+
+    fn chain(&mut self, case: usize, map: Symbol) -> Chain {
+        let (arity, whole) = (self.context.arity(map), self.arrivals[case].state.values[&map]);
+        let chain = self.context.stores.chain(&mut self.context.executor.terms, map, arity, whole);
+        self.arrivals[case].known.bounds().charge(1 + chain.stores.len());
+        chain
+    }
+
+    fn can_stay(&mut self, stores: &[(TermId, TermId)]) -> bool {
+        let parts = || stores.iter().flat_map(|&(condition, value)| [condition, value]);
+        let size = parts().fold(0, |size: u32, part| size.saturating_add(self.context.measure(part).size));
+        size <= self.context.limits.largest_contents && parts().all(|part| self.context.is_steady(part, self.within))
+    }
+
+    /// Whether a map that all paths agree on is good as it is.
+    fn is_tidy(&mut self, map: Symbol) -> bool {
+        let (chain, mut addresses, mut useless) = (self.chain(0, map), FxHashSet::default(), 0);
+        for store in &chain.stores {
+            if !self.can_stay(&[(store.condition, store.value)])
+                || store.offset.is_some() && !self.context.is_small(store.value)
+            {
+                return false;
+            }
+            let is_fixed = store.offset.is_some_and(|offset| self.context.terms().as_constant(offset).is_some());
+            let is_repeated = !addresses.insert((store.object, store.offset.filter(|_| is_fixed)));
+            useless += usize::from(is_repeated || self.has_ended(0, store.object));
+        }
+        useless < USELESS_STORES && self.context.is_steady(chain.floor, self.within)
+    }
+
+    fn read(&mut self, case: usize, map: Symbol, value: TermId, object: TermId, offset: TermId) -> TermId {
+        if self.context.terms().arity(value) == 0 {
+            return value;
+        }
+        let point = &[object, offset][..usize::from(self.context.arity(map))];
+        let applied = self.context.terms().instantiate(value, point);
+        if self.context.measure(applied).size <= 4 {
+            return applied;
+        }
+        self.context.resolve(&mut self.arrivals[case].known, applied, &Substitution::new())
+    }
+
+    fn cell_values(&mut self, map: Symbol, chains: &[Chain], anchor: &Anchor, offset: TermId) -> Vec<TermId> {
+        let value = |(case, chain): (usize, &Chain)| {
+            let part = chain.look_up(self.context.terms(), anchor.numbers[case], offset);
+            self.read(case, map, part, anchor.numbers[case], offset)
+        };
+        chains.iter().enumerate().map(value).collect()
+    }
+
+    fn metadata(&mut self, case: usize, map: Symbol, object: TermId) -> Option<TermId> {
+        self.arrivals[case].state.values.get(&map)?;
+        let part = self.chain(case, map).look_up(self.context.terms(), object, TermId::ZERO);
+        Some(self.read(case, map, part, object, TermId::ZERO))
+    }
+
+    fn kind(&mut self, case: usize, object: TermId) -> TermId {
+        if let Some(&kind) = self.kinds.get(&(case, object)) {
+            return kind;
+        }
+        let kind = self.metadata(case, KIND, object).unwrap_or_else(|| self.context.terms().constant(HEAP));
+        *self.kinds.entry((case, object)).or_insert(kind)
+    }
+
+    /// Also true once nothing is known of the object, since no access to it can be proved then.
+    fn has_ended(&mut self, case: usize, object: TermId) -> bool {
+        let kind = self.kind(case, object);
+        match *self.context.executor.terms.node(kind) {
+            Node::Apply(symbol, _) => self.context.stores.is_junk(symbol),
+            _ => self.context.terms().as_constant(kind) == Some(DEAD),
+        }
+    }
+
+    fn can_drop(&mut self, case: usize, junk: Option<Junk>, object: TermId) -> bool {
+        junk.is_some_and(|junk| {
+            let inside = self.context.terms().instantiate(junk.region, &[object]);
+            let known = &mut self.arrivals[case].known;
+            let inside = self.context.resolve(known, inside, &Substitution::new());
+            known.truth(self.context.terms(), inside) == Some(true)
+        })
+    }
+
+    /// A block of the heap that a pointer leads to on each path is followed as one, whatever its numbers.
+    fn pointer_to(&mut self, case: usize, object: TermId) -> Option<Anchor> {
+        let holders = || self.pointers.iter().filter(|pointer| pointer.numbers[case] == object);
+        let holder = holders().next().filter(|_| holders().all(|pointer| !all_same(&pointer.numbers)))?.clone();
+        let kind = self.kind(case, object);
+        let terms = self.context.terms();
+        let is_plain =
+            terms.as_constant(object).is_some_and(|number| number < SPAN || terms.as_constant(kind) != Some(HEAP));
+        (!is_plain).then_some(holder)
+    }
+
+    fn anchors(&mut self, chains: &[Chain], junk: Option<Junk>) -> Vec<Anchor> {
+        let mut anchors: Vec<Anchor> = Vec::new();
+        for (case, chain) in chains.iter().enumerate() {
+            let mut seen = FxHashSet::default();
+            for object in chain.stores.iter().map(|store| store.object).filter(|&object| seen.insert(object)) {
+                if anchors.iter().any(|anchor| anchor.numbers[case] == object) {
+                    continue;
+                } else if chain.has_junk() && self.has_ended(case, object) && self.can_drop(case, junk, object) {
+                    continue;
+                }
+                let can_name = self.context.is_steady(object, self.within) && self.context.is_small(object);
+                let own = can_name.then(|| Anchor { name: object, numbers: vec![object; chains.len()] });
+                anchors.extend(self.pointer_to(case, object).or(own));
+            }
+        }
+        anchors
+    }
+
+    /// The anchor's index and the offset of each cell that is worth following.
+    fn cell_keys(&mut self, chains: &[Chain], anchors: &[Anchor]) -> Vec<(usize, TermId)> {
+        let (mut keys, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut room = vec![(FIXED_CELLS, MOVING_CELLS); anchors.len()];
+        for (case, chain) in chains.iter().enumerate() {
+            let first = keys.len();
+            for store in chain.stores.iter().rev() {
+                let index = anchors.iter().position(|anchor| anchor.numbers[case] == store.object);
+                let Some((index, offset)) = index.zip(store.offset).filter(|&key| seen.insert(key)) else { continue };
+                let is_on = |(chain, &object): (&Chain, &TermId)| {
+                    chain.stores.iter().any(|other| (other.object, other.offset) == (object, Some(offset)))
+                };
+                let room = if self.context.terms().as_constant(offset).is_some() {
+                    &mut room[index].0
+                } else if chains.iter().zip(&anchors[index].numbers).all(is_on)
+                    && self.context.is_steady(offset, self.within)
+                    && self.context.is_small(offset)
+                {
+                    &mut room[index].1
+                } else {
+                    continue;
+                };
+                if *room > 0 {
+                    *room -= 1;
+                    keys.push((index, offset));
+                }
+            }
+            keys[first..].reverse();
+        }
+        keys
+    }
+
+    fn fates(
+        &mut self,
+        case: usize,
+        chain: &Chain,
+        anchors: &[Anchor],
+        keys: &[(usize, TermId)],
+        junk: Option<Junk>,
+    ) -> Vec<Fate> {
+        let fate = |store: &Store| {
+            let holds = |index: &usize| anchors[*index].numbers[case] == store.object;
+            match (0..anchors.len()).find(holds) {
+                Some(index) if store.offset.is_some_and(|offset| keys.contains(&(index, offset))) => Fate::Cell,
+                Some(index) => Fate::Contents(index),
+                None if self.can_drop(case, junk, store.object) => Fate::Dropped,
+                None => Fate::Wild,
+            }
+        };
+        chain.stores.iter().map(fate).collect()
+    }
+
+    /// The offsets in a small object at which no path has lost track: its members, beside an array that has changed.
+    fn plain_fields(&mut self, map: Symbol, chains: &[Chain], anchor: &Anchor) -> Vec<TermId> {
+        let width = if map < Symbol(4) { 1 << map.0 } else { 8 };
+        let size = self.metadata(0, END, anchor.numbers[0]).and_then(|size| self.context.terms().as_constant(size));
+        let count =
+            size.map(|size| size / width).filter(|&count| count <= FIXED_CELLS as i128 && map <= POINTER_OFFSET);
+        let mut fields = Vec::new();
+        for index in 0..count.unwrap_or(0) {
+            let offset = self.context.terms().constant(index * width);
+            let values = self.cell_values(map, chains, anchor, offset);
+            let terms = self.context.terms();
+            let is_plain = |&value: &TermId| match terms.node(value) {
+                Node::Apply(_, point) => point.is_empty(),
+                node => matches!(node, Node::Sum(..)),
+            };
+            fields.extend(values.iter().all(is_plain).then_some(offset));
+        }
+        fields
+    }
+
+    fn parameter(&mut self, map: Symbol, place: Place, values: &[TermId]) -> TermId {
+        let (symbol, arity) =
+            (self.context.names.parameter(self.context.executor, self.scope, place), self.context.arity(map));
+        self.covers.iter_mut().zip(values).for_each(|(cover, &value)| cover.extend([(symbol, value)]));
+        self.context.terms().map(symbol, arity)
+    }
+}
+
+impl Layers {
+    /// The map, given the terms for the names of anchors and for the cells.
+    pub fn build(
+        &self,
+        context: &mut Context,
+        map: Symbol,
+        number: impl Fn(TermId) -> TermId,
+        values: &[TermId],
+    ) -> TermId {
+        let (arity, terms) = (context.arity(map), context.terms());
+        let mut stores = Vec::new();
+        for (cell, &value) in self.cells.iter().zip(values) {
+            stores.push((cell_condition(terms, arity, number(cell.object), cell.offset), value));
+        }
+        for &(object, value) in &self.contents {
+            stores.push((object_condition(terms, number(object)), value));
+        }
+        stack(terms, stores.into_iter(), self.below)
+    }
+}

@@ -1,0 +1,122 @@
+//! Takes the value of a map apart into the stores that made it.
+
+use crate::symbolic::Executor;
+use goatherd_format::{Node, Symbol, TermId, Terms};
+use goatherd_frontend::memory::{END, KIND, SPAN};
+use rustc_hash::FxHashMap;
+
+/// `ite(condition, value, below)`, where the condition names one object.
+#[derive(Clone, Copy, Debug)]
+pub struct Store {
+    pub whole: TermId,
+    pub condition: TermId,
+    pub value: TermId,
+    pub object: TermId,
+    /// If it changes just one cell. In a map of one argument, that is at offset 0.
+    pub offset: Option<TermId>,
+}
+
+/// `ite(region, symbol, floor)`: a parameter that takes in the stores to objects that the proof no longer follows.
+#[derive(Clone, Copy, Debug)]
+pub struct Junk {
+    pub region: TermId,
+    pub symbol: Symbol,
+    pub applied: TermId,
+}
+
+#[derive(Clone, Debug)]
+pub struct Chain {
+    /// The latest first.
+    pub stores: Vec<Store>,
+    /// What lies under the stores.
+    pub bottom: TermId,
+    /// The same without the junk.
+    pub floor: TermId,
+}
+
+#[derive(Default)]
+pub struct Stores {
+    /// By condition.
+    addresses: FxHashMap<(TermId, u8), Option<(TermId, Option<TermId>)>>,
+    junk: Vec<(Symbol, Junk)>,
+}
+
+pub fn object_condition(terms: &mut Terms, object: TermId) -> TermId {
+    let argument = terms.argument(0);
+    terms.equal(argument, object)
+}
+
+pub fn cell_condition(terms: &mut Terms, arity: u8, object: TermId, offset: TermId) -> TermId {
+    let (in_object, argument) = (object_condition(terms, object), terms.argument(1));
+    let at_offset = if arity == 1 { TermId::TRUE } else { terms.equal(argument, offset) };
+    terms.all(&[in_object, at_offset])
+}
+
+/// The stores, the latest first, on top of a map.
+pub fn stack(terms: &mut Terms, stores: impl DoubleEndedIterator<Item = (TermId, TermId)>, bottom: TermId) -> TermId {
+    stores.rfold(bottom, |below, (condition, value)| terms.ite(condition, value, below))
+}
+
+impl Chain {
+    pub fn has_junk(&self) -> bool {
+        self.bottom != self.floor
+    }
+
+    /// The value of a cell, if it is plain to see; or else the part of the map that may hold it.
+    pub fn look_up(&self, terms: &Terms, object: TermId, offset: TermId) -> TermId {
+        let are_apart = |left, right| left != right && terms.as_constant(left).and(terms.as_constant(right)).is_some();
+        for store in &self.stores {
+            if store.object == object && store.offset == Some(offset) && terms.arity(store.value) == 0 {
+                return store.value;
+            } else if !are_apart(store.object, object) && !store.offset.is_some_and(|own| are_apart(own, offset)) {
+                return store.whole;
+            }
+        }
+        self.bottom
+    }
+}
+
+impl Stores {
+    pub fn is_junk(&self, symbol: Symbol) -> bool {
+        self.junk.iter().any(|(_, junk)| junk.symbol == symbol)
+    }
+
+    fn known_junk(&self, map: Symbol) -> Option<Junk> {
+        self.junk.iter().find(|(own, _)| *own == map).map(|&(_, junk)| junk)
+    }
+
+    /// Only the objects of allocation sites come and go. Where the floor gives their size, that must stay.
+    pub fn junk(&mut self, executor: &mut Executor, map: Symbol, floor: TermId) -> Option<Junk> {
+        if self.known_junk(map).is_none() && (map <= KIND || map == END) {
+            let (symbol, terms) = (executor.fresh_symbol(), &mut executor.terms);
+            let (object, first) = (terms.argument(0), terms.constant(SPAN));
+            let is_unset = if map == END { terms.at_most(floor, 0) } else { TermId::TRUE };
+            let is_allocated = terms.less_equal(first, object);
+            let region = terms.all(&[is_allocated, is_unset]);
+            let applied = terms.map(symbol, executor.program.arities[map.0 as usize]);
+            self.junk.push((map, Junk { region, symbol, applied }));
+        }
+        self.known_junk(map)
+    }
+
+    pub fn chain(&mut self, terms: &mut Terms, map: Symbol, arity: u8, mut whole: TermId) -> Chain {
+        let mut stores = Vec::new();
+        while let Node::Ite(condition, value, below) = *terms.node(whole) {
+            let address = self.addresses.entry((condition, arity)).or_insert_with(|| address(terms, condition, arity));
+            let Some((object, offset)) = *address else { break };
+            stores.push(Store { whole, condition, value, object, offset });
+            whole = below;
+        }
+        let floor = match (terms.node(whole), self.known_junk(map)) {
+            (&Node::Ite(region, value, floor), Some(junk)) if (region, value) == (junk.region, junk.applied) => floor,
+            _ => whole,
+        };
+        Chain { stores, bottom: whole, floor }
+    }
+}
+
+fn address(terms: &mut Terms, condition: TermId, arity: u8) -> Option<(TermId, Option<TermId>)> {
+    let object = terms.fixed_point(condition, 0)?;
+    let offset = if arity == 1 { Some(TermId::ZERO) } else { terms.fixed_point(condition, 1) };
+    Some((object, offset.filter(|&offset| cell_condition(terms, arity, object, offset) == condition)))
+}

@@ -1,0 +1,296 @@
+//! The facts at the head of a loop: guessed from what holds on entry, and weakened until the laps keep them.
+
+use super::context::{Arrival, Context};
+use super::limits::MOST_CLAIMS;
+use super::names::Place;
+use super::shape::{Case, Shape};
+use crate::budget::Exhausted;
+use crate::domains::inequalities::{is_vast, upper, upper_hoping};
+use crate::domains::numbers::{Form, Known, Row};
+use crate::domains::{claims, inequalities};
+use goatherd_format::{Node, TermId};
+use goatherd_frontend::VariableRole;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// A form over places, and the search for its bound.
+#[derive(Clone, Debug, Default)]
+struct Direction {
+    /// `None` once it has been given up.
+    bound: Option<i128>,
+    on_entry: i128,
+    /// How often a lap has broken the bound.
+    strikes: u8,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Invariant {
+    directions: BTreeMap<Form, Direction>,
+    /// The numbers that the loop compares a form with.
+    thresholds: BTreeMap<Form, BTreeSet<i128>>,
+    /// With whether each still stands.
+    claims: BTreeMap<TermId, bool>,
+    /// The places that the first lap moves, with the direction and the least distance.
+    clocks: Vec<(TermId, i128, i128)>,
+    /// What an earlier visit of the loop found, which has yet to be tried on this entry.
+    inherited: BTreeMap<Form, Direction>,
+}
+
+/// The paths of a [`Shape`] at a loop's head: some that may be ignored, then the entry, then the ends of the laps.
+pub struct Round<'a> {
+    pub shape: &'a Shape,
+    pub arrivals: &'a mut [Arrival],
+    pub entry: usize,
+}
+
+impl Round<'_> {
+    fn laps(&self) -> std::ops::Range<usize> {
+        self.entry + 1..self.arrivals.len()
+    }
+
+    fn upper(&mut self, context: &mut Context, case: usize, form: &Form, enough: Option<i128>) -> Option<i128> {
+        upper(context, self.shape, Case::Path(case), &mut self.arrivals[case].known, form, enough)
+    }
+
+    /// Over the laps, and no less than `least`.
+    fn upper_after_laps(&mut self, context: &mut Context, form: &Form, least: i128) -> Option<i128> {
+        self.laps().try_fold(least, |most, case| Some(most.max(self.upper(context, case, form, Some(most))?)))
+    }
+
+    fn can_mention(&self, context: &mut Context, form: &Form) -> bool {
+        form.atoms().all(|atom| self.shape.can_mention(context, atom))
+    }
+}
+
+impl Invariant {
+    /// For another visit of the loop.
+    pub fn resumed(mut self, forgives: bool) -> Self {
+        self.inherited.append(&mut self.directions);
+        self.inherited.retain(|form, direction| {
+            form.len() == 1 || direction.bound.is_some() || self.thresholds.contains_key(form)
+        });
+        for direction in self.inherited.values_mut().filter(|direction| forgives && direction.bound.is_none()) {
+            *direction = Direction::default();
+        }
+        self.claims.clear();
+        self.clocks.clear();
+        self
+    }
+
+    /// Weakens what the laps do not keep. True if anything changed.
+    pub fn weaken(&mut self, context: &mut Context, round: &mut Round) -> Result<bool, Exhausted> {
+        let mut changed = false;
+        for (form, direction) in &mut self.directions {
+            let Some(bound) = direction.bound else { continue };
+            let hoped = Row { form: form.clone(), bound };
+            let mut most = round.can_mention(context, form).then_some(bound);
+            for case in round.laps() {
+                let Some(so_far) = most else { break };
+                let known = &mut round.arrivals[case].known;
+                most = match so_far == bound {
+                    true => upper_hoping(context, round.shape, Case::Path(case), known, &hoped)?,
+                    false => round.upper(context, case, form, most),
+                }
+                .map(|own| own.max(so_far));
+            }
+            if most != Some(bound) {
+                let thresholds = self.thresholds.get(form);
+                direction.bound = most.and_then(|most| next_bound(context, form, most, direction.strikes, thresholds));
+                direction.strikes += 1;
+                changed = true;
+            }
+        }
+        for (&claim, stands) in self.claims.iter_mut().filter(|(_, stands)| **stands) {
+            *stands = round.shape.can_mention(context, claim);
+            for case in round.laps() {
+                *stands = *stands
+                    && claims::holds(context, round.shape, Case::Path(case), &mut round.arrivals[case].known, claim)?;
+            }
+            changed |= !*stands;
+        }
+        Ok(changed)
+    }
+
+    /// Once the facts are inductive, so is whatever holds on entry and after the laps. True if that is more.
+    pub fn narrow(&mut self, context: &mut Context, round: &mut Round) -> bool {
+        let mut changed = false;
+        for (form, direction) in self.directions.iter_mut().filter(|(_, direction)| direction.strikes > 0) {
+            if round.can_mention(context, form)
+                && let Some(most) = round.upper_after_laps(context, form, direction.on_entry)
+                && direction.bound.is_none_or(|bound| most < bound)
+                && (form.len() == 1 || !is_vast(most))
+                && round.upper(context, 0, form, Some(most)).is_none_or(|assumed| most < assumed)
+            {
+                direction.bound = Some(most);
+                changed = true;
+            }
+        }
+        changed
+    }
+
+    /// Adds guesses that hold on entry. True if the last lap did not start from them anyway.
+    pub fn discover(
+        &mut self,
+        context: &mut Context,
+        round: &mut Round,
+        compared: &[TermId],
+    ) -> Result<bool, Exhausted> {
+        let (shape, mut guesses) = (round.shape, Vec::new());
+        for case in round.entry..round.arrivals.len() {
+            let rows = inequalities::proposals(context, shape, case, &mut round.arrivals[case].known);
+            let is_about_laps = |row: &Row| row.form.atoms().any(|atom| shape.is_place(atom));
+            let rows = rows.into_iter().filter(|row| case == round.entry || is_about_laps(row));
+            guesses.extend(rows.map(|row| (row.form, Some(row.bound))));
+        }
+        guesses.extend(shape.free.iter().flat_map(|&place| [1, -1].map(|sign| (Form::single(place, sign), None))));
+        guesses.extend(self.comparisons(context, shape, compared).into_iter().map(|row| (row.form, Some(row.bound))));
+        guesses.extend(self.races(context, round).into_iter().map(|form| (form, Some(0))));
+        guesses.extend(self.inherited.iter().map(|(form, direction)| (form.clone(), direction.bound)));
+        let mut is_news = false;
+        for (form, near) in guesses {
+            if self.directions.contains_key(&form) || !round.can_mention(context, &form) {
+                continue;
+            }
+            let Some(on_entry) = round.upper(context, round.entry, &form, None) else { continue };
+            if form.len() > 1
+                && is_vast(on_entry)
+                && near.is_none_or(|near| on_entry > near && is_vast(on_entry - near))
+            {
+                continue;
+            }
+            let mut direction = Direction { bound: Some(on_entry), on_entry, strikes: 0 };
+            if let Some(earlier) = self.inherited.remove(&form).filter(|earlier| earlier.strikes > 0) {
+                (direction.bound, direction.strikes) = (earlier.bound.map(|bound| bound.max(on_entry)), 1);
+            } else if round.entry == 0 && !self.thresholds.contains_key(&form) {
+                // The first lap ran from the entry itself, so what it breaks is no invariant.
+                let most = round.upper_after_laps(context, &form, on_entry);
+                if most != Some(on_entry) && !context.limits.asks_solver {
+                    (direction.bound, direction.strikes) =
+                        (most.filter(|&most| form.len() == 1 || !is_vast(most - on_entry)), 1);
+                }
+            }
+            is_news |= direction
+                .bound
+                .is_some_and(|bound| round.upper(context, 0, &form, Some(bound)).is_none_or(|assumed| bound < assumed));
+            self.directions.insert(form, direction);
+        }
+
+        let mut guesses = claims::about_pointers(context, shape);
+        for case in (round.entry..round.arrivals.len()).take(3) {
+            guesses.extend(claims::proposals(context, shape, case, &round.arrivals[case].known));
+        }
+        for claim in guesses {
+            if !self.claims.contains_key(&claim) && self.claims.values().filter(|&&stands| stands).count() < MOST_CLAIMS
+            {
+                let stands = claims::holds(
+                    context,
+                    shape,
+                    Case::Path(round.entry),
+                    &mut round.arrivals[round.entry].known,
+                    claim,
+                )?;
+                is_news |=
+                    stands && !claims::holds(context, shape, Case::Path(0), &mut round.arrivals[0].known, claim)?;
+                self.claims.insert(claim, stands);
+            }
+        }
+        Ok(is_news)
+    }
+
+    /// The inequalities in the lap's tests and their negations, with each parameter read as its place.
+    fn comparisons(&mut self, context: &mut Context, shape: &Shape, conditions: &[TermId]) -> Vec<Row> {
+        let (mut todo, mut seen, mut rows) = (conditions.to_vec(), BTreeSet::new(), Vec::new());
+        while let Some(formula) = todo.pop() {
+            if !seen.insert(formula) {
+                continue;
+            } else if let Node::All(parts) | Node::Any(parts) = context.terms().node(formula) {
+                todo.extend(parts);
+            }
+            let Some(row) = Row::of(context.terms(), formula) else { continue };
+            let over_places =
+                row.form.atoms().try_fold(row.clone(), |row, atom| match shape.can_mention(context, atom) {
+                    true => Some(row),
+                    false => row.without(atom, context.names.ties.get(&atom)?),
+                });
+            let Some(row) = over_places.map(Row::tightened) else { continue };
+            if row.form.atoms().any(|atom| shape.varies(atom))
+                && row.form.atoms().all(|atom| shape.can_mention(context, atom))
+            {
+                for side in [Row { form: row.form.negated(), bound: !row.bound }, row] {
+                    self.thresholds.entry(side.form.clone()).or_default().extend([side.bound, side.bound + 1]);
+                    rows.push(side);
+                }
+            }
+        }
+        rows
+    }
+
+    /// A place that moves at most so fast stays behind one that moves in every lap.
+    fn races(&mut self, context: &mut Context, round: &mut Round) -> Vec<Form> {
+        let shape = round.shape;
+        let mut moves = Vec::new();
+        for (&place, sign) in shape.free.iter().flat_map(|place| [(place, 1), (place, -1)]) {
+            let start = Form::of(context.terms(), shape.value(place, Case::Path(round.entry)).unwrap_or(place));
+            let relative = Form::single(place, sign).combined(1, &start.0, -sign);
+            let Some(moved) = relative.filter(|_| !shape.moving_pointers.contains(&place)) else { continue };
+            let is_first = round.entry == 0;
+            let mut most = |form: &Form, from: i128| {
+                Some(round.upper_after_laps(context, form, i128::MIN / 2)? - from).filter(|&it| !is_vast(it))
+            };
+            let fastest = if is_first { most(&moved, sign * start.1) } else { None };
+            if is_first && let Some(slowest) = most(&moved.negated(), -sign * start.1).filter(|&most| most < 0) {
+                self.clocks.push((place, sign, -slowest));
+            }
+            let form = if round.can_mention(context, &moved) { moved } else { Form::single(place, sign) };
+            moves.push((place, sign, form, fastest));
+        }
+        let mut forms = Vec::new();
+        for &(clock, way, slowest) in self.clocks.iter().take(3) {
+            let Some((.., time, _)) = moves.iter().find(|it| (it.0, it.1) == (clock, way)) else { continue };
+            for (_, _, form, fastest) in
+                moves.iter().filter(|it| it.0 != clock && it.3.is_none_or(|fastest| fastest > 0))
+            {
+                let race = form.combined(slowest, time, -fastest.unwrap_or(1));
+                forms.extend(race.map(|form| Row { form, bound: 0 }.tightened().form));
+            }
+        }
+        forms
+    }
+
+    pub fn facts(&self, context: &mut Context, shape: &Shape) -> Known {
+        let mut known = context.initially.clone();
+        let rows = self.directions.iter().filter_map(|(form, it)| Some(Row { form: form.clone(), bound: it.bound? }));
+        let rows = rows.filter(|row| row.form.atoms().all(|atom| shape.can_mention(context, atom))).collect();
+        inequalities::state(context, shape, &mut known, rows, true);
+        let standing = self.claims.iter().filter(|&(&claim, &stands)| stands && shape.can_mention(context, claim));
+        let standing: Vec<TermId> = standing.map(|(&claim, _)| claim).collect();
+        claims::state(context, shape, &mut known, &standing);
+        known
+    }
+}
+
+/// The bound to try after a lap has reached `most`: a number that the loop tests for, or at last the type's limit.
+fn next_bound(
+    context: &Context,
+    form: &Form,
+    most: i128,
+    strikes: u8,
+    thresholds: Option<&BTreeSet<i128>>,
+) -> Option<i128> {
+    let above = || thresholds.into_iter().flat_map(|thresholds| thresholds.range(most..)).copied();
+    let tested = match strikes {
+        0 => above().next().or(Some(most).filter(|&most| form.len() == 1 || !is_vast(most))),
+        1 | 2 => above().next(),
+        3 => above().rfind(|&bound| !is_vast(bound)).or(above().next()),
+        _ => None,
+    };
+    let [(atom, sign)] = *form.parts() else { return tested };
+    let of_type = match context.names.place(atom) {
+        Some(Place::Variable(variable)) => match context.role(variable) {
+            VariableRole::Integer(integer) => Some(if sign > 0 { integer.range().1 } else { -integer.range().0 }),
+            _ => None,
+        },
+        _ => None,
+    };
+    let not_negative = (sign < 0 && most <= 0).then_some(0);
+    tested.into_iter().chain(not_negative).min().or(of_type.filter(|&limit| most <= limit))
+}

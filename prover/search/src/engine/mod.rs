@@ -1,0 +1,259 @@
+//! A forward fixpoint over the control-flow graph, which joins paths wherever they meet.
+//!
+//! So its cost follows the size of the code. It decides what it can by cheap facts, and leaves the solver the checks
+//! that remain, and the final proof of the facts that turn out to be needed.
+
+pub mod context;
+mod invariant;
+pub mod limits;
+pub mod names;
+mod partition;
+mod paths;
+pub mod shape;
+mod tree;
+
+use crate::proof::{Plan, show};
+use crate::search::{Miss, Stuck};
+use crate::symbolic::{Executor, Flow, Loop, State};
+use context::{Arrival, Context};
+use goatherd_format::{BlockId, Dialect, Exit, Substitution, TermId};
+use goatherd_frontend::SourceMap;
+use invariant::{Invariant, Round};
+use limits::{LONGEST_PATH, Limits, MOST_ROUNDS, ROUNDS_OF_DISCOVERY, UNROLLED_STEPS};
+use partition::Partitioner;
+use paths::Paths;
+use rustc_hash::{FxHashMap, FxHashSet};
+use shape::Shape;
+use std::collections::BTreeMap;
+
+struct Engine<'e, 'p> {
+    context: Context<'e, 'p>,
+    flow: &'p Flow,
+    paths: Paths,
+    partitioner: Partitioner,
+    /// By head: what the last visit of each loop found.
+    invariants: FxHashMap<BlockId, Invariant>,
+    /// The loops that were run lap by lap in vain.
+    endless: FxHashSet<BlockId>,
+}
+
+/// The paths that leave the body of a loop.
+#[derive(Default)]
+struct Lap {
+    again: Vec<Arrival>,
+    exits: Vec<Arrival>,
+}
+
+pub fn attempt(executor: &mut Executor<'_>, source: &SourceMap, limits: Limits) -> Result<Plan, Miss> {
+    let (flow, state) = (executor.flow, State { size: None, ..executor.initial_state(&Substitution::new()) });
+    let (paths, partitioner, invariants, endless) = Default::default();
+    let mut engine =
+        Engine { context: Context::new(executor, source, limits), flow, paths, partitioner, invariants, endless };
+    let (leaf, known) = (engine.paths.tree.start(), engine.context.initially.clone());
+    engine.run(None, vec![Arrival { state, known, leaf, steps: 0 }])?;
+    Ok(engine.paths.tree.into_plan(leaf))
+}
+
+impl<'p> Engine<'_, 'p> {
+    /// Follows paths through the whole program, or through the body of a loop. Each block or inner loop waits until
+    /// all that lead to it are done.
+    fn run(&mut self, within: Option<&'p Loop>, mut onward: Vec<Arrival>) -> Result<Lap, Miss> {
+        let (mut lap, mut waiting) = (Lap::default(), BTreeMap::<usize, (Option<&Loop>, Vec<Arrival>)>::new());
+        loop {
+            for arrival in onward.drain(..) {
+                match self.flow.part_of(within, arrival.state.block) {
+                    _ if within.is_some_and(|it| it.head == arrival.state.block) => lap.again.push(arrival),
+                    Some((rank, inner)) => waiting.entry(rank).or_insert((inner, Vec::new())).1.push(arrival),
+                    None => lap.exits.push(arrival),
+                }
+            }
+            if within.is_none() {
+                self.discharge()?;
+            }
+            match waiting.pop_first() {
+                None => return Ok(lap),
+                Some((_, (Some(inner), arrivals))) => onward = self.run_loop(inner, arrivals)?,
+                Some((_, (None, arrivals))) => {
+                    for arrival in self.merge(arrivals, true)? {
+                        self.paths.step(&mut self.context, arrival, &mut onward)?;
+                    }
+                }
+            }
+        }
+    }
+
+    fn discharge(&mut self) -> Result<(), Miss> {
+        let executor = &mut *self.context.executor;
+        for check in self.paths.obligations.drain(..) {
+            if executor.solver.prove_hard(&mut executor.terms, &check.facts, check.goal)?.is_none() {
+                let position = &self.context.source.blocks[check.failure.0 as usize];
+                log::debug!("open: {position:?}\n  {}", show(&executor.terms, check.goal));
+                check.facts.iter().for_each(|&fact| log::debug!("  given {}", show(&executor.terms, fact)));
+                return Err(Miss::Stuck(Some(Stuck {
+                    dialect: Dialect::Plain,
+                    failure: check.failure,
+                    loops: Vec::new(),
+                })));
+            }
+        }
+        self.paths.conditions.clear();
+        self.paths.folded.clear();
+        Ok(())
+    }
+
+    fn merge(&mut self, arrivals: Vec<Arrival>, looks_ahead: bool) -> Result<Vec<Arrival>, Miss> {
+        let mut merged = Vec::new();
+        for mut group in self.partitioner.split(&mut self.context, arrivals, looks_ahead) {
+            match group[..] {
+                [Arrival { steps: ..LONGEST_PATH, .. }] => merged.append(&mut group),
+                _ => merged.push(self.paths.join(&mut self.context, group)?),
+            }
+        }
+        Ok(merged)
+    }
+
+    fn lap(&mut self, the_loop: &'p Loop, starts: Vec<Arrival>) -> Result<Lap, Miss> {
+        let mut onward = Vec::new();
+        for start in starts {
+            self.paths.step(&mut self.context, start, &mut onward)?;
+        }
+        self.run(Some(the_loop), onward)
+    }
+
+    /// A lap that can be taken back.
+    fn trial_lap(&mut self, the_loop: &'p Loop, entry: &Arrival) -> Result<Lap, Miss> {
+        let start = Arrival { leaf: self.paths.tree.try_from(entry.leaf), ..entry.clone() };
+        self.lap(the_loop, vec![start])
+    }
+
+    /// Gives the paths that leave the loop.
+    fn run_loop(&mut self, the_loop: &'p Loop, arrivals: Vec<Arrival>) -> Result<Vec<Arrival>, Miss> {
+        let (mut entries, sideways): (Vec<_>, Vec<_>) =
+            arrivals.into_iter().partition(|it| it.state.block == the_loop.head);
+        let Lap { mut again, mut exits } = self.run(Some(the_loop), sideways)?;
+        entries.append(&mut again);
+        if self.context.limits.peels && !entries.is_empty() {
+            let starts = self.merge(entries, false)?;
+            let mut first = self.lap(the_loop, starts)?;
+            exits.append(&mut first.exits);
+            entries = first.again;
+        }
+        for entry in self.merge(entries, false)? {
+            match self.unroll(the_loop, &entry)? {
+                Some(own) => exits.extend(own),
+                None => exits.extend(self.find_invariant(the_loop, entry)?),
+            }
+        }
+        Ok(exits)
+    }
+
+    /// Runs a loop to its end, if constants say when that is.
+    fn unroll(&mut self, the_loop: &'p Loop, entry: &Arrival) -> Result<Option<Vec<Arrival>>, Miss> {
+        if self.context.limits.unrolled_laps == 0 || self.endless.contains(&the_loop.head) {
+            return Ok(None);
+        }
+        let (mark, most_steps) = (self.paths.mark(&self.context), self.paths.steps + UNROLLED_STEPS);
+        let mut starts = vec![Arrival { leaf: self.paths.tree.try_from(entry.leaf), ..entry.clone() }];
+        let mut exits = Vec::new();
+        for _ in 0..self.context.limits.unrolled_laps {
+            let earlier = self.paths.folded.len();
+            let mut lap = self.lap(the_loop, starts)?;
+            exits.append(&mut lap.exits);
+            if lap.again.is_empty() {
+                return Ok(Some(exits));
+            }
+            let executor = &self.context.executor;
+            let leaves = |target| {
+                !the_loop.contains(target) && executor.exit(target) != Exit::Fail && !self.is_assumption(target)
+            };
+            let could_leave = |&block: &BlockId| matches!(executor.exit(block), Exit::Branch { then, otherwise, .. } if leaves(then) || leaves(otherwise));
+            if !self.paths.folded[earlier..].iter().any(could_leave) || self.paths.steps > most_steps {
+                break;
+            }
+            starts = self.merge(lap.again, false)?;
+        }
+        self.endless.insert(the_loop.head);
+        self.paths.undo(&mut self.context, mark);
+        Ok(None)
+    }
+
+    fn is_assumption(&self, block: BlockId) -> bool {
+        use goatherd_frontend::{BlockRole, Ending};
+        matches!(self.context.source.blocks[block.0 as usize].role, BlockRole::Stop(ending) if ending != Ending::Returned)
+    }
+
+    /// Runs laps from ever more general herds, until one covers its own laps.
+    fn find_invariant(&mut self, the_loop: &'p Loop, entry: Arrival) -> Result<Vec<Arrival>, Miss> {
+        let (head, scope) = (the_loop.head, self.context.names.visit(the_loop.head));
+        let mark = self.paths.mark(&self.context);
+        let mut lap = self.trial_lap(the_loop, &entry)?;
+        if lap.again.is_empty() {
+            return Ok(lap.exits);
+        }
+        let mut invariant = self.invariants.remove(&head).unwrap_or_default().resumed(self.context.limits.forgives);
+        let (mut last, mut discoveries, mut has_narrowed) = (None, ROUNDS_OF_DISCOVERY, false);
+        for number in 0..MOST_ROUNDS {
+            let start = last.as_ref().map(|(_, start, _): &(_, Arrival, Shape)| start.clone());
+            let first = usize::from(start.is_some());
+            let mut arrivals: Vec<Arrival> = start.into_iter().chain([entry.clone()]).chain(lap.again).collect();
+            let context = &mut self.context;
+            let mut shape = Shape::of(context, &mut arrivals, scope, Some(the_loop));
+            let has_grown = last.as_ref().is_none_or(|(_, start, _)| start.state.values != shape.values);
+            let round = &mut Round { shape: &shape, arrivals: &mut arrivals, entry: first };
+            let mut has_changed = invariant.weaken(context, round)?;
+            discoveries = if has_grown { ROUNDS_OF_DISCOVERY } else { discoveries.saturating_sub(1) };
+            let has_news =
+                discoveries > 0 && invariant.discover(context, round, &self.paths.conditions[mark.conditions..])?;
+            has_changed |= has_grown || has_news;
+            if !has_changed && !std::mem::replace(&mut has_narrowed, true) {
+                has_changed = invariant.narrow(context, round);
+            }
+            log::trace!("loop {} round {number}: grown {has_grown}, news {has_news}, changed {has_changed}", head.0);
+            match last {
+                Some((herd, ..)) if !has_changed => {
+                    let covers = arrivals.iter().zip(shape.covers).skip(first);
+                    covers.for_each(|(arrival, cover)| self.paths.cover(arrival.leaf, herd, cover));
+                    self.invariants.insert(head, invariant);
+                    return Ok(lap.exits);
+                }
+                // Without its bounds, a counter may wrap and so lose its equations for good.
+                Some((_, _, earlier)) if number == 1 && has_grown && has_news && wraps(context, &shape) => {
+                    shape = earlier
+                }
+                _ => {}
+            }
+            context.spend(100 * arrivals.len())?;
+            self.paths.undo(context, mark);
+            let known = invariant.facts(context, &shape);
+            let (herd, start) = self.paths.open_herd(context, head, shape.values.clone(), known);
+            last = Some((herd, start.clone(), shape));
+            lap = self.lap(the_loop, vec![start])?;
+        }
+        log::debug!("the loop at block {} does not settle", head.0);
+        Err(Miss::Stuck(None))
+    }
+}
+
+/// Whether some lap gives a parameter a value that is more than a sum of others.
+fn wraps(context: &mut Context, shape: &Shape) -> bool {
+    let values = shape.covers.iter().flat_map(|cover| cover.values().copied());
+    let terms = &context.executor.terms;
+    let mut atoms = values.filter(|&value| terms.arity(value) == 0).flat_map(|value| terms.linear(value).1);
+    atoms.any(|(atom, _)| {
+        matches!(terms.node(atom), goatherd_format::Node::Ite(..) | goatherd_format::Node::Operation(..))
+    })
+}
+
+fn log_herd(context: &Context, state: &State, facts: &[TermId]) {
+    let terms = &context.executor.terms;
+    log::trace!("herd at block {}, {:?}", state.block.0, context.source.blocks[state.block.0 as usize].position);
+    for (variable, &value) in &state.values {
+        log::trace!(
+            "    {} #{} = {}",
+            context.source.variables[variable.0 as usize].name,
+            variable.0,
+            show(terms, value)
+        );
+    }
+    facts.iter().for_each(|&fact| log::trace!("    {}", show(terms, fact)));
+}

@@ -1,0 +1,143 @@
+//! Which of the paths that meet at a block are better kept apart.
+
+use super::context::{Arrival, Context};
+use super::limits::LOOKAHEAD;
+use crate::symbolic::symbols_of;
+use goatherd_format::{BlockId, Exit, Node, Statement, Substitution, Symbol, TermId};
+use goatherd_frontend::memory::{POINTER_OBJECT, SPAN};
+use goatherd_frontend::{BlockRole, Ending, VariableRole};
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::rc::Rc;
+
+/// A class for each path, where it has one.
+type Feature = Vec<Option<i128>>;
+
+/// An inequality on the variables at a block, which a branch soon after it looks at.
+struct Test {
+    formula: TermId,
+    variables: Vec<Symbol>,
+}
+
+#[derive(Default)]
+pub struct Partitioner {
+    tests: FxHashMap<BlockId, Rc<[Test]>>,
+}
+
+impl Partitioner {
+    pub fn split(&mut self, context: &mut Context, mut arrivals: Vec<Arrival>, looks_ahead: bool) -> Vec<Vec<Arrival>> {
+        if arrivals.len() <= context.limits.unjoined {
+            return arrivals.into_iter().map(|arrival| vec![arrival]).collect();
+        }
+        let mut features = objects(context, &arrivals);
+        if looks_ahead {
+            let block = arrivals[0].state.block;
+            let tests = self.tests.entry(block).or_insert_with(|| tests_after(context, block).into()).clone();
+            features.extend(tests.iter().filter_map(|test| outcomes(context, &mut arrivals, test)));
+        }
+        let (mut groups, mut count) = (vec![0; arrivals.len()], 1);
+        for feature in features {
+            let mut classes = feature.iter().flatten();
+            if classes.next().is_some_and(|first| classes.any(|other| other != first)) {
+                let mut numbers = BTreeMap::new();
+                let number = |key| {
+                    let next = numbers.len();
+                    *numbers.entry(key).or_insert(next)
+                };
+                let finer: Vec<usize> = groups.iter().copied().zip(feature).map(number).collect();
+                if numbers.len() <= context.limits.partitions {
+                    (groups, count) = (finer, numbers.len());
+                }
+            }
+        }
+        let mut parts = vec![Vec::new(); count];
+        arrivals.into_iter().zip(groups).for_each(|(arrival, group)| parts[group].push(arrival));
+        parts
+    }
+}
+
+/// For each pointer: its object, or the site that the object comes from.
+fn objects(context: &mut Context, arrivals: &[Arrival]) -> Vec<Feature> {
+    let mut pointers: BTreeMap<(TermId, TermId), Vec<Option<TermId>>> = BTreeMap::new();
+    let mut tuples: Vec<Vec<Option<TermId>>> = Vec::new();
+    for (&variable, &first) in &arrivals[0].state.values {
+        if arrivals.iter().all(|arrival| arrival.state.values[&variable] == first) {
+            continue;
+        } else if context.role(variable) == VariableRole::Object {
+            tuples.push(arrivals.iter().map(|arrival| Some(arrival.state.values[&variable])).collect());
+        } else if variable == POINTER_OBJECT {
+            for (case, arrival) in arrivals.iter().enumerate() {
+                let chain =
+                    context.stores.chain(&mut context.executor.terms, variable, 2, arrival.state.values[&variable]);
+                for (store, offset) in chain.stores.iter().filter_map(|store| Some((store, store.offset?))) {
+                    let values = pointers.entry((store.object, offset)).or_insert_with(|| vec![None; arrivals.len()]);
+                    values[case].get_or_insert(store.value);
+                }
+            }
+        }
+    }
+    let class = |object: Option<TermId>| match context.executor.terms.node(object?) {
+        Node::Sum(number, parts) if parts.is_empty() => Some(*number),
+        Node::Sum(number, _) if *number >= SPAN / 2 => Some((number + SPAN / 2) / SPAN * SPAN),
+        _ => None,
+    };
+    tuples.into_iter().chain(pointers.into_values()).map(|tuple| tuple.into_iter().map(class).collect()).collect()
+}
+
+/// Only constants count, such as flags and return codes.
+fn outcomes(context: &mut Context, arrivals: &mut [Arrival], test: &Test) -> Option<Feature> {
+    let differs =
+        |variable| arrivals.iter().any(|it| it.state.values.get(variable) != arrivals[0].state.values.get(variable));
+    if !test.variables.iter().any(differs) {
+        return None;
+    }
+    let formulas: Vec<TermId> =
+        arrivals.iter().map(|it| context.terms().substitute(test.formula, &mut &it.state.values)).collect();
+    if !formulas.iter().any(|&formula| formula == TermId::TRUE || formula == TermId::FALSE) {
+        return None;
+    }
+    let outcome =
+        |(formula, arrival): (TermId, &mut Arrival)| arrival.known.truth(context.terms(), formula).map(i128::from);
+    let feature: Feature = formulas.into_iter().zip(arrivals).map(outcome).collect();
+    Some(feature.into_iter().map(|outcome| outcome.or(Some(2))).collect())
+}
+
+fn tests_after(context: &mut Context, start: BlockId) -> Vec<Test> {
+    let (program, unknown) = (context.executor.program, context.executor.fresh_symbol());
+    let (mut todo, mut seen) = (VecDeque::from([(start, Substitution::new())]), BTreeSet::from([start]));
+    let mut formulas = Vec::new();
+    for _ in 0..LOOKAHEAD {
+        let Some((id, mut values)) = todo.pop_front() else { break };
+        let (block, terms) = (&program.blocks[id.0 as usize], &mut context.executor.terms);
+        for statement in &block.statements {
+            let (variable, value) = match *statement {
+                Statement::Assign(variable, value) => (variable, terms.substitute(value, &mut &values)),
+                Statement::Havoc(variable) => (variable, terms.symbol(unknown)),
+            };
+            values.insert(variable, value);
+        }
+        let role = |id: BlockId| &context.source.blocks[id.0 as usize].role;
+        let mut next = match block.exit {
+            Exit::Goto(next) => vec![next],
+            Exit::Branch { condition, then, otherwise } => {
+                let is_routine = |id| match role(id) {
+                    BlockRole::Fail(failure) => *failure != goatherd_frontend::Failure::Assertion,
+                    role => matches!(role, BlockRole::Stop(Ending::Impossible | Ending::Overflow)),
+                };
+                if !is_routine(then) && !is_routine(otherwise) {
+                    let condition = terms.substitute(condition, &mut &values);
+                    let is_compound = matches!(terms.node(condition), Node::All(_) | Node::Any(_));
+                    formulas.push(condition);
+                    formulas.extend(terms.node(condition).children().into_iter().filter(|_| is_compound).take(6));
+                }
+                vec![then, otherwise]
+            }
+            Exit::Fail | Exit::Stop => Vec::new(),
+        };
+        next.retain(|&id| !matches!(role(id), BlockRole::Fail(_) | BlockRole::Stop(_)) && seen.insert(id));
+        todo.extend(next.into_iter().map(|id| (id, values.clone())));
+    }
+    formulas.retain(|&formula| context.is_small(formula));
+    let test = |formula| Test { formula, variables: Vec::from_iter(symbols_of(&context.executor.terms, &[formula])) };
+    formulas.into_iter().map(test).collect()
+}
