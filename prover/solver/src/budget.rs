@@ -1,9 +1,13 @@
 //! Limits on a search. Work is counted in deterministic units, so that results do not depend on the machine or on
 //! the number of threads; the clock only ever turns a result into "unknown".
 
+use crate::turns::Seat;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Instant;
+
+/// The work after which a search looks whether it is another's turn.
+const TURN: u64 = 100_000;
 
 /// A search ran out of work, time or memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,16 +21,23 @@ pub struct Budget {
     limit: Arc<AtomicU64>,
     deadline: Instant,
     cancelled: Arc<AtomicBool>,
+    seat: Option<Seat>,
 }
 
 impl Budget {
     pub fn new(limit: Arc<AtomicU64>, deadline: Instant) -> Self {
-        Budget { spent: 0, limit, deadline, cancelled: Arc::default() }
+        Budget { spent: 0, limit, deadline, cancelled: Arc::default(), seat: None }
     }
 
     /// Also ends once the flag is set.
     pub fn unless(self, cancelled: Arc<AtomicBool>) -> Self {
         Budget { cancelled, ..self }
+    }
+
+    /// Starts with this much spent, and takes turns with the others at the table.
+    pub fn seated(self, seat: Seat, spent: u64) -> Self {
+        seat.wait(spent);
+        Budget { seat: Some(seat), spent, ..self }
     }
 
     /// An allowance for a side task, which the caller adds to this one afterwards.
@@ -44,6 +55,9 @@ impl Budget {
 
     pub fn spend(&mut self, work: u64) {
         self.spent += work;
+        if let Some(seat) = self.seat.as_ref().filter(|_| self.spent % TURN < work) {
+            seat.wait(self.spent);
+        }
     }
 
     pub fn spent(&self) -> u64 {

@@ -2,3 +2,4 @@
 
 pub mod budget;
 pub mod solver;
+pub mod turns;

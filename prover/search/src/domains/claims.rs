@@ -3,8 +3,8 @@
 
 use super::numbers::{Form, Known};
 use crate::budget::Exhausted;
-use crate::engine::context::Context;
-use crate::engine::limits::MOST_CLAIMS;
+use crate::engine::context::{Arrival, Context};
+use crate::engine::limits::{GAPS_PER_PLACE, MOST_CLAIMS};
 use crate::engine::names::Place;
 use crate::engine::shape::{Case, Shape};
 use goatherd_format::{Node, Substitution, Symbol, TermId};
@@ -15,13 +15,14 @@ pub fn proposals(context: &mut Context, shape: &Shape, case: usize, known: &Know
     let renaming = renaming(context, shape, case);
     let mut facts: Vec<TermId> = known.disjunctions().collect();
     let unchanged = facts.clone();
-    // A range of an item says something if it is narrower than a byte's.
-    for (atom, low, high) in known.bounds().ranges().into_iter().filter(|&(_, low, high)| high - low < 255) {
-        let is_item = matches!(context.terms().node(atom), Node::Apply(_, point) if !point.is_empty());
-        if is_item && context.measure(atom).parameters.iter().any(|symbol| renaming.contains_key(symbol)) {
-            let terms = context.terms();
-            let negated = terms.scale(atom, -1);
-            facts.extend([terms.inequality(atom, high), terms.inequality(negated, -low)]);
+    for row in known.bounds().rows() {
+        let is_moved_item = |atom| {
+            matches!(context.terms().node(atom), Node::Apply(_, point) if !point.is_empty())
+                && context.measure(atom).parameters.iter().any(|symbol| renaming.contains_key(symbol))
+        };
+        let says_much = |atom| if row.form.len() == 1 { known.bounds().is_narrow(atom) } else { row.bound.abs() <= 1 };
+        if row.form.len() <= 3 && row.form.atoms().all(says_much) && row.form.atoms().any(is_moved_item) {
+            facts.push(row.to_formula(context.terms()));
         }
     }
     let mut claims = Vec::new();
@@ -56,6 +57,34 @@ fn renaming(context: &mut Context, shape: &Shape, case: usize) -> Substitution {
         }
     }
     renaming
+}
+
+/// The widest gaps between the ranges that a place has on the paths, as in an enumeration with an error value.
+pub fn about_gaps(context: &mut Context, shape: &Shape, arrivals: &[Arrival], first: usize) -> Vec<TermId> {
+    let mut claims = Vec::new();
+    for &place in shape.free.iter().filter(|_| arrivals.len() - first > 1) {
+        let range = |(case, arrival): (usize, &Arrival)| {
+            let (form, constant) = Form::of(context.terms(), shape.value(place, Case::Path(case))?);
+            let most = |form| arrival.known.bounds().upper_by_ranges(form);
+            Some((constant - most(&form.negated())?, constant + most(&form)?))
+        };
+        let ranges: Option<Vec<(i128, i128)>> = arrivals.iter().enumerate().skip(first).map(range).collect();
+        let Some(mut ranges) = ranges else { continue };
+        ranges.sort_unstable();
+        let (mut reached, mut gaps) = (ranges[0].1, Vec::new());
+        for (low, high) in ranges {
+            gaps.extend((low > reached + 1).then_some((reached, low)));
+            reached = reached.max(high);
+        }
+        gaps.sort_by_key(|&(below, above)| below - above);
+        for (below, above) in gaps.into_iter().take(GAPS_PER_PLACE) {
+            let terms = context.terms();
+            let negated = terms.scale(place, -1);
+            let sides = [terms.inequality(place, below), terms.inequality(negated, -above)];
+            claims.push(terms.any(&sides));
+        }
+    }
+    claims
 }
 
 /// A pointer without an object is NULL.

@@ -4,10 +4,11 @@ use super::numbers::{Form, Known, Row, combination};
 use super::projection::{equation, project};
 use crate::budget::Exhausted;
 use crate::engine::context::{Arrival, Context};
-use crate::engine::limits::{LOOSE_ATOMS, ROWS_PER_PARAMETER};
+use crate::engine::limits::{LARGEST_LOOSE_ATOM, LOOSE_ATOMS, ROWS_PER_PARAMETER};
 use crate::engine::shape::{Case, Shape};
-use goatherd_format::TermId;
+use goatherd_format::{Node, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 /// A bound that is this far from 0 comes from the range of a type, and not from the code.
@@ -33,6 +34,15 @@ pub fn proposals(context: &mut Context, shape: &Shape, case: usize, known: &mut 
     // Items of arrays would pile up, so only the latest stay.
     let is_loose = |&atom: &TermId| verdicts[&atom] && !shape.holds(atom) && context.measure(atom).size > 1;
     let mut loose: Vec<TermId> = verdicts.keys().copied().filter(is_loose).collect();
+    let related: FxHashSet<TermId> =
+        rows.iter().filter(|row| row.form.len() > 1).flat_map(|row| row.form.atoms()).collect();
+    loose.retain(|&atom| {
+        let is_plain = (related.contains(&atom) || known.bounds().is_narrow(atom))
+            && context.measure(atom).size <= LARGEST_LOOSE_ATOM
+            && !matches!(context.terms().node(atom), Node::Ite(..));
+        verdicts.insert(atom, is_plain);
+        is_plain
+    });
     loose.sort_unstable();
     verdicts.extend(loose.into_iter().rev().skip(LOOSE_ATOMS).map(|atom| (atom, false)));
     known.bounds().charge(4 * rows.len());
@@ -100,7 +110,11 @@ pub fn agreed(context: &mut Context, shape: &Shape, arrivals: &mut [Arrival]) ->
                 }
                 _ => upper(context, shape, case, known, &form, bound),
             };
-            let Some(most) = most.into_iter().chain(own).min() else { continue 'forms };
+            let most = most.into_iter().chain(own).min();
+            if modest.is_some() && form.len() == 2 && most.is_none_or(is_vast) {
+                log::trace!("  lost on {case:?}: {} <= {modest:?}", context.describe(&form));
+            }
+            let Some(most) = most else { continue 'forms };
             if form.len() > 1 && is_vast(most) && least.is_some_and(|least| is_vast(most - least)) {
                 continue 'forms;
             }
@@ -114,14 +128,19 @@ pub fn agreed(context: &mut Context, shape: &Shape, arrivals: &mut [Arrival]) ->
 /// Adds rows over places to what the herd knows, but for those that say nothing new.
 pub fn state(context: &mut Context, shape: &Shape, known: &mut Known, mut rows: Vec<Row>, is_complete: bool) {
     let has_place = |row: &Row| row.form.atoms().any(|atom| shape.is_place(atom));
-    rows.sort_by_key(|row| (is_vast(row.bound), has_place(row), row.form.len(), row.bound.abs() > 1));
+    // A bound by a recent parameter often implies those by earlier ones.
+    let latest =
+        |row: &Row| Reverse(row.form.atoms().filter(|&atom| !shape.is_place(atom)).last().unwrap_or(TermId(u32::MAX)));
+    rows.sort_by_cached_key(|row| (is_vast(row.bound), has_place(row), row.form.len(), latest(row)));
     let (mut room, mut seen) = (ROWS_PER_PARAMETER * (1 + shape.free.len()), FxHashSet::default());
     for over_places in rows {
         let Some((form, constant)) = shape.restate(context.terms(), &over_places.form, Case::Herd) else { continue };
         let Some(bound) = combination(1, over_places.bound, -1, constant) else { continue };
         let row = Row { form, bound }.tightened();
         known.meet_all(context.terms(), &row.form);
-        if known.bounds().upper_by_ranges(&row.form).is_some_and(|most| most <= row.bound) {
+        let is_compound = |atom| !matches!(context.executor.terms.node(atom), Node::Apply(..));
+        let effort = usize::from(row.form.atoms().any(is_compound));
+        if known.bounds().upper(&row.form, Some(row.bound), effort).is_some_and(|most| most <= row.bound) {
             continue;
         }
         // A bound by the inputs is what other paths are likeliest to share, even if it follows from others here.

@@ -10,9 +10,10 @@ use crate::engine::context::{Arrival, Context};
 use crate::engine::limits::{FIXED_CELLS, MOVING_CELLS, USELESS_STORES};
 use crate::engine::names::{Place, Scope};
 use crate::symbolic::Loop;
-use goatherd_format::{Node, Substitution, Symbol, TermId};
+use goatherd_format::{Node, Substitution, Symbol, TermId, Terms};
 use goatherd_frontend::memory::{DEAD, END, HEAP, KIND, POINTER_OFFSET, SPAN};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 
 /// An object as all paths can name it, with its number on each.
 #[derive(Clone, Debug)]
@@ -58,6 +59,9 @@ pub struct MemoryJoin<'a, 'e, 'p> {
     /// For each path, the values of the maps that become parameters.
     pub covers: Vec<Substitution>,
     kinds: FxHashMap<(usize, TermId), TermId>,
+    metadata: FxHashMap<(usize, Symbol), Chain>,
+    /// For the map at hand: the index of the first anchor that has this number on this path.
+    anchored: FxHashMap<(usize, TermId), usize>,
 }
 
 /// The number of an object, as a constant if the facts fix it.
@@ -83,7 +87,17 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         within: Option<&'a Loop>,
     ) -> Self {
         let covers = vec![Substitution::new(); arrivals.len()];
-        MemoryJoin { context, arrivals, scope, within, pointers: Vec::new(), covers, kinds: FxHashMap::default() }
+        MemoryJoin {
+            context,
+            arrivals,
+            scope,
+            within,
+            pointers: Vec::new(),
+            covers,
+            kinds: FxHashMap::default(),
+            metadata: FxHashMap::default(),
+            anchored: FxHashMap::default(),
+        }
     }
 
     /// Where the values differ, resolves what has been decided since they were computed.
@@ -109,12 +123,14 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         let mut chains: Vec<Chain> = (0..wholes.len()).map(|case| self.chain(case, map)).collect();
         for (chain, arrival) in chains.iter_mut().zip(self.arrivals.iter_mut()) {
             chain.stores.iter_mut().for_each(|it| it.object = pinned(self.context, &mut arrival.known, it.object));
+            chain.index(self.context.terms());
         }
         let junk = self.context.stores.junk(self.context.executor, map, chains[0].floor);
         let anchors = self.anchors(&chains, junk);
         let mut keys = self.cell_keys(&chains, &anchors);
+        keys.retain(|&(index, offset)| !self.is_blurred_item(map, &chains, &anchors[index], offset));
         let fates: Vec<Vec<Fate>> =
-            (0..chains.len()).map(|case| self.fates(case, &chains[case], &anchors, &keys, junk)).collect();
+            (0..chains.len()).map(|case| self.fates(case, &chains[case], &keys, junk)).collect();
         let is_lost = fates.iter().flatten().any(|&fate| fate == Fate::Wild)
             || chains.iter().any(|chain| chain.floor != chains[0].floor)
             || !self.context.is_steady(chains[0].floor, self.within);
@@ -124,12 +140,12 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         };
 
         let (mut contents, mut unchanged) = (Vec::new(), Vec::new());
-        for (index, anchor) in anchors.iter().enumerate() {
+        let in_contents = |fate: &Fate| if let Fate::Contents(index) = *fate { Some(index) } else { None };
+        for index in BTreeSet::from_iter(fates.iter().flatten().filter_map(in_contents)) {
+            let anchor = &anchors[index];
             let own: Vec<_> =
                 (0..chains.len()).map(|case| with_fate(case, &|fate| fate == Fate::Contents(index))).collect();
-            if own.iter().all(Vec::is_empty) {
-                continue;
-            } else if !is_lost && all_same(&own) && all_same(&anchor.numbers) && self.can_stay(&own[0]) {
+            if !is_lost && all_same(&own) && all_same(&anchor.numbers) && self.can_stay(&own[0]) {
                 unchanged.push(Fate::Contents(index));
                 continue;
             }
@@ -225,7 +241,12 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
 
     fn metadata(&mut self, case: usize, map: Symbol, object: TermId) -> Option<TermId> {
         self.arrivals[case].state.values.get(&map)?;
-        let part = self.chain(case, map).look_up(self.context.terms(), object, TermId::ZERO);
+        if !self.metadata.contains_key(&(case, map)) {
+            let mut chain = self.chain(case, map);
+            chain.index(self.context.terms());
+            self.metadata.insert((case, map), chain);
+        }
+        let part = self.metadata[&(case, map)].look_up(self.context.terms(), object, TermId::ZERO);
         Some(self.read(case, map, part, object, TermId::ZERO))
     }
 
@@ -268,17 +289,22 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
 
     fn anchors(&mut self, chains: &[Chain], junk: Option<Junk>) -> Vec<Anchor> {
         let mut anchors: Vec<Anchor> = Vec::new();
+        self.anchored.clear();
         for (case, chain) in chains.iter().enumerate() {
             let mut seen = FxHashSet::default();
             for object in chain.stores.iter().map(|store| store.object).filter(|&object| seen.insert(object)) {
-                if anchors.iter().any(|anchor| anchor.numbers[case] == object) {
+                if self.anchored.contains_key(&(case, object)) {
                     continue;
                 } else if chain.has_junk() && self.has_ended(case, object) && self.can_drop(case, junk, object) {
                     continue;
                 }
                 let can_name = self.context.is_steady(object, self.within) && self.context.is_small(object);
                 let own = can_name.then(|| Anchor { name: object, numbers: vec![object; chains.len()] });
-                anchors.extend(self.pointer_to(case, object).or(own));
+                let Some(anchor) = self.pointer_to(case, object).or(own) else { continue };
+                for key in anchor.numbers.iter().copied().enumerate() {
+                    self.anchored.entry(key).or_insert(anchors.len());
+                }
+                anchors.push(anchor);
             }
         }
         anchors
@@ -291,7 +317,7 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         for (case, chain) in chains.iter().enumerate() {
             let first = keys.len();
             for store in chain.stores.iter().rev() {
-                let index = anchors.iter().position(|anchor| anchor.numbers[case] == store.object);
+                let index = self.anchored.get(&(case, store.object)).copied();
                 let Some((index, offset)) = index.zip(store.offset).filter(|&key| seen.insert(key)) else { continue };
                 let is_on = |(chain, &object): (&Chain, &TermId)| {
                     chain.stores.iter().any(|other| (other.object, other.offset) == (object, Some(offset)))
@@ -316,24 +342,38 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         keys
     }
 
-    fn fates(
-        &mut self,
-        case: usize,
-        chain: &Chain,
-        anchors: &[Anchor],
-        keys: &[(usize, TermId)],
-        junk: Option<Junk>,
-    ) -> Vec<Fate> {
-        let fate = |store: &Store| {
-            let holds = |index: &usize| anchors[*index].numbers[case] == store.object;
-            match (0..anchors.len()).find(holds) {
-                Some(index) if store.offset.is_some_and(|offset| keys.contains(&(index, offset))) => Fate::Cell,
-                Some(index) => Fate::Contents(index),
-                None if self.can_drop(case, junk, store.object) => Fate::Dropped,
-                None => Fate::Wild,
-            }
+    fn fates(&mut self, case: usize, chain: &Chain, keys: &[(usize, TermId)], junk: Option<Junk>) -> Vec<Fate> {
+        let keys = FxHashSet::from_iter(keys);
+        let fate = |store: &Store| match self.anchored.get(&(case, store.object)).copied() {
+            Some(index) if store.offset.is_some_and(|offset| keys.contains(&(index, offset))) => Fate::Cell,
+            Some(index) => Fate::Contents(index),
+            None if self.can_drop(case, junk, store.object) => Fate::Dropped,
+            None => Fate::Wild,
         };
         chain.stores.iter().map(fate).collect()
+    }
+
+    /// Whether it is an item of an array that some path may have overwritten. It only stands out for being the first.
+    fn is_blurred_item(&mut self, map: Symbol, chains: &[Chain], anchor: &Anchor, offset: TermId) -> bool {
+        let is_moving = |store: &Store, terms: &Terms| store.offset.is_none_or(|own| terms.as_constant(own).is_none());
+        let terms = &self.context.executor.terms;
+        let has_moving =
+            |(chain, &object): (&Chain, &TermId)| chain.stores_to(object).any(|store| is_moving(store, terms));
+        if terms.as_constant(offset).is_none() || !chains.iter().zip(&anchor.numbers).any(has_moving) {
+            return false;
+        }
+        let size = self.metadata(0, END, anchor.numbers[0]).and_then(|size| self.context.terms().as_constant(size));
+        let is_blurred = |(case, chain): (usize, &Chain)| {
+            let part = chain.look_up(self.context.terms(), anchor.numbers[case], offset);
+            let value = self.read(case, map, part, anchor.numbers[case], offset);
+            let is_stored = chain.stores_to(anchor.numbers[case]).any(|store| store.offset == Some(offset));
+            match self.context.terms().node(value) {
+                Node::Ite(..) => value != part,
+                Node::Apply(_, point) => !is_stored && !point.is_empty(),
+                _ => false,
+            }
+        };
+        size.is_none() && chains.iter().enumerate().any(is_blurred)
     }
 
     /// The offsets in a small object at which no path has lost track: its members, beside an array that has changed.

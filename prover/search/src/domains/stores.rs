@@ -32,6 +32,9 @@ pub struct Chain {
     pub bottom: TermId,
     /// The same without the junk.
     pub floor: TermId,
+    /// The stores to each object with a constant number, and those to other objects.
+    by_object: FxHashMap<TermId, Vec<usize>>,
+    others: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -62,17 +65,36 @@ impl Chain {
         self.bottom != self.floor
     }
 
-    /// The value of a cell, if it is plain to see; or else the part of the map that may hold it.
-    pub fn look_up(&self, terms: &Terms, object: TermId, offset: TermId) -> TermId {
-        let are_apart = |left, right| left != right && terms.as_constant(left).and(terms.as_constant(right)).is_some();
-        for store in &self.stores {
-            if store.object == object && store.offset == Some(offset) && terms.arity(store.value) == 0 {
-                return store.value;
-            } else if !are_apart(store.object, object) && !store.offset.is_some_and(|own| are_apart(own, offset)) {
-                return store.whole;
+    /// Makes [`Chain::look_up`] possible, once the stores have their final objects.
+    pub fn index(&mut self, terms: &Terms) {
+        for (index, store) in self.stores.iter().enumerate() {
+            match terms.as_constant(store.object) {
+                Some(_) => self.by_object.entry(store.object).or_default().push(index),
+                None => self.others.push(index),
             }
         }
-        self.bottom
+    }
+
+    pub fn stores_to(&self, object: TermId) -> impl Iterator<Item = &Store> {
+        let indices = self.by_object.get(&object).unwrap_or(&self.others);
+        indices.iter().map(|&index| &self.stores[index]).filter(move |store| store.object == object)
+    }
+
+    /// The value of a cell, if it is plain to see; or else the part of the map that may hold it.
+    pub fn look_up(&self, terms: &Terms, object: TermId, offset: TermId) -> TermId {
+        let is_apart = |own| own != offset && terms.as_constant(own).and(terms.as_constant(offset)).is_some();
+        let may_hit = |index: &usize| !self.stores[*index].offset.is_some_and(is_apart);
+        let first = match terms.as_constant(object) {
+            Some(_) => {
+                let lists = self.by_object.get(&object).into_iter().chain([&self.others]);
+                lists.filter_map(|list| list.iter().copied().find(may_hit)).min()
+            }
+            None => (0..self.stores.len()).find(may_hit),
+        };
+        first.map(|index| self.stores[index]).map_or(self.bottom, |store| {
+            let is_exact = (store.object, store.offset) == (object, Some(offset)) && terms.arity(store.value) == 0;
+            if is_exact { store.value } else { store.whole }
+        })
     }
 }
 
@@ -111,7 +133,7 @@ impl Stores {
             (&Node::Ite(region, value, floor), Some(junk)) if (region, value) == (junk.region, junk.applied) => floor,
             _ => whole,
         };
-        Chain { stores, bottom: whole, floor }
+        Chain { stores, bottom: whole, floor, by_object: FxHashMap::default(), others: Vec::new() }
     }
 }
 

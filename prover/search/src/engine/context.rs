@@ -1,11 +1,12 @@
 //! What the parts of the engine share, and a path as they see it.
 
 use super::limits::{LARGEST_VALUE, Limits};
-use super::names::{Measure, Measures, Names};
+use super::names::{Measure, Measures, Names, Place};
 use super::tree::Leaf;
 use crate::budget::Exhausted;
-use crate::domains::numbers::Known;
+use crate::domains::numbers::{Form, Known};
 use crate::domains::stores::Stores;
+use crate::proof::show;
 use crate::symbolic::{Executor, Loop, State};
 use goatherd_format::{Environment, Substitution, Symbol, TermId, Terms};
 use goatherd_frontend::{SourceMap, VariableRole};
@@ -101,6 +102,44 @@ impl<'e, 'p> Context<'e, 'p> {
             known.note(self.terms(), goal);
         }
         Ok(follows)
+    }
+
+    /// A form over places, for the log.
+    pub fn describe(&self, form: &Form) -> String {
+        let terms = &self.executor.terms;
+        let name = |atom| match self.names.place(atom) {
+            Some(Place::Variable(variable)) => {
+                format!("{}#{}", self.source.variables[variable.0 as usize].name, variable.0)
+            }
+            Some(Place::Cell { map, object, offset }) => {
+                format!("m{}[{}, {}]", map.0, show(terms, object), show(terms, offset))
+            }
+            _ => show(terms, atom),
+        };
+        Vec::from_iter(form.parts().iter().map(|&(atom, factor)| format!("{factor:+}*{}", name(atom)))).join(" ")
+    }
+
+    pub fn log_herd(&mut self, state: &State, facts: &[TermId]) {
+        log::trace!(
+            "herd at block {}, line {}",
+            state.block.0,
+            self.source.blocks[state.block.0 as usize].position.line
+        );
+        for (&variable, &value) in &state.values {
+            let (name, arity) = (&self.source.variables[variable.0 as usize].name, self.arity(variable));
+            let terms = &mut self.executor.terms;
+            if arity == 0 {
+                log::trace!("    {name}#{} = {}", variable.0, show(terms, value));
+            }
+            for store in self.stores.chain(terms, variable, arity, value).stores.iter().filter(|_| arity > 0) {
+                let offset = store.offset.map_or("..".into(), |offset| show(terms, offset));
+                log::trace!("    {name}[{}, {offset}] = {}", show(terms, store.object), show(terms, store.value));
+            }
+        }
+        log::trace!(
+            "  given {}",
+            Vec::from_iter(facts.iter().map(|&fact| show(&self.executor.terms, fact))).join("; ")
+        );
     }
 
     /// Counts this work and that of the cheap facts.

@@ -76,6 +76,12 @@ impl Invariant {
         self
     }
 
+    /// What was given up may have failed for lack of a parameter.
+    pub fn forgive(&mut self) {
+        self.directions.retain(|_, direction| direction.bound.is_some());
+        self.claims.retain(|_, stands| *stands);
+    }
+
     /// Weakens what the laps do not keep. True if anything changed.
     pub fn weaken(&mut self, context: &mut Context, round: &mut Round) -> Result<bool, Exhausted> {
         let mut changed = false;
@@ -96,6 +102,7 @@ impl Invariant {
                 let thresholds = self.thresholds.get(form);
                 direction.bound = most.and_then(|most| next_bound(context, form, most, direction.strikes, thresholds));
                 direction.strikes += 1;
+                log::trace!("  {} <= {bound} gets to {most:?}; next {:?}", context.describe(form), direction.bound);
                 changed = true;
             }
         }
@@ -137,7 +144,11 @@ impl Invariant {
         let (shape, mut guesses) = (round.shape, Vec::new());
         for case in round.entry..round.arrivals.len() {
             let rows = inequalities::proposals(context, shape, case, &mut round.arrivals[case].known);
-            let is_about_laps = |row: &Row| row.form.atoms().any(|atom| shape.is_place(atom));
+            let is_item =
+                |atom| matches!(context.executor.terms.node(atom), Node::Apply(_, point) if !point.is_empty());
+            let is_stray = |atom| is_item(atom) && !shape.holds(atom) && round.entry == 0;
+            let is_about_laps =
+                |row: &Row| row.form.atoms().any(|atom| shape.is_place(atom)) && !row.form.atoms().any(is_stray);
             let rows = rows.into_iter().filter(|row| case == round.entry || is_about_laps(row));
             guesses.extend(rows.map(|row| (row.form, Some(row.bound))));
         }
@@ -150,7 +161,8 @@ impl Invariant {
             if self.directions.contains_key(&form) || !round.can_mention(context, &form) {
                 continue;
             }
-            let Some(on_entry) = round.upper(context, round.entry, &form, None) else { continue };
+            let is_old = !form.atoms().any(|atom| shape.is_place(atom));
+            let Some(on_entry) = round.upper(context, round.entry, &form, near.filter(|_| is_old)) else { continue };
             if form.len() > 1
                 && is_vast(on_entry)
                 && near.is_none_or(|near| on_entry > near && is_vast(on_entry - near))
@@ -175,8 +187,10 @@ impl Invariant {
         }
 
         let mut guesses = claims::about_pointers(context, shape);
+        guesses.extend(claims::about_gaps(context, shape, round.arrivals, round.entry));
         for case in (round.entry..round.arrivals.len()).take(3) {
-            guesses.extend(claims::proposals(context, shape, case, &round.arrivals[case].known));
+            let own = claims::proposals(context, shape, case, &round.arrivals[case].known);
+            guesses.extend(own.into_iter().filter(|&claim| case == round.entry || shape.has_place(context, claim)));
         }
         for claim in guesses {
             if !self.claims.contains_key(&claim) && self.claims.values().filter(|&&stands| stands).count() < MOST_CLAIMS

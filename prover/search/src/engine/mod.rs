@@ -16,10 +16,10 @@ use crate::proof::{Plan, show};
 use crate::search::{Miss, Stuck};
 use crate::symbolic::{Executor, Flow, Loop, State};
 use context::{Arrival, Context};
-use goatherd_format::{BlockId, Dialect, Exit, Substitution, TermId};
+use goatherd_format::{BlockId, Dialect, Exit, Substitution};
 use goatherd_frontend::SourceMap;
 use invariant::{Invariant, Round};
-use limits::{LONGEST_PATH, Limits, MOST_ROUNDS, ROUNDS_OF_DISCOVERY, UNROLLED_STEPS};
+use limits::{HUGE_VALUE, LONGEST_PATH, Limits, MOST_ROUNDS, ROUNDS_OF_DISCOVERY, TRIED_STEPS, UNROLLED_STEPS};
 use partition::Partitioner;
 use paths::Paths;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -104,12 +104,18 @@ impl<'p> Engine<'_, 'p> {
     fn merge(&mut self, arrivals: Vec<Arrival>, looks_ahead: bool) -> Result<Vec<Arrival>, Miss> {
         let mut merged = Vec::new();
         for mut group in self.partitioner.split(&mut self.context, arrivals, looks_ahead) {
-            match group[..] {
-                [Arrival { steps: ..LONGEST_PATH, .. }] => merged.append(&mut group),
+            match &group[..] {
+                [alone] if !self.is_unwieldy(alone) => merged.append(&mut group),
                 _ => merged.push(self.paths.join(&mut self.context, group)?),
             }
         }
         Ok(merged)
+    }
+
+    fn is_unwieldy(&mut self, arrival: &Arrival) -> bool {
+        let is_huge =
+            |(&variable, &value)| self.context.arity(variable) == 0 && self.context.measure(value).size > HUGE_VALUE;
+        arrival.steps >= LONGEST_PATH || arrival.state.values.iter().any(is_huge)
     }
 
     fn lap(&mut self, the_loop: &'p Loop, starts: Vec<Arrival>) -> Result<Lap, Miss> {
@@ -155,7 +161,7 @@ impl<'p> Engine<'_, 'p> {
         let (mark, most_steps) = (self.paths.mark(&self.context), self.paths.steps + UNROLLED_STEPS);
         let mut starts = vec![Arrival { leaf: self.paths.tree.try_from(entry.leaf), ..entry.clone() }];
         let mut exits = Vec::new();
-        for _ in 0..self.context.limits.unrolled_laps {
+        for number in 1..=self.context.limits.unrolled_laps {
             let earlier = self.paths.folded.len();
             let mut lap = self.lap(the_loop, starts)?;
             exits.append(&mut lap.exits);
@@ -167,7 +173,10 @@ impl<'p> Engine<'_, 'p> {
                 !the_loop.contains(target) && executor.exit(target) != Exit::Fail && !self.is_assumption(target)
             };
             let could_leave = |&block: &BlockId| matches!(executor.exit(block), Exit::Branch { then, otherwise, .. } if leaves(then) || leaves(otherwise));
-            if !self.paths.folded[earlier..].iter().any(could_leave) || self.paths.steps > most_steps {
+            let is_counted = self.paths.folded[earlier..].iter().any(could_leave);
+            let is_brief =
+                number < self.context.limits.tried_laps && self.paths.steps < most_steps - UNROLLED_STEPS + TRIED_STEPS;
+            if !(is_counted || is_brief) || self.paths.steps > most_steps {
                 break;
             }
             starts = self.merge(lap.again, false)?;
@@ -200,6 +209,9 @@ impl<'p> Engine<'_, 'p> {
             let mut shape = Shape::of(context, &mut arrivals, scope, Some(the_loop));
             let has_grown = last.as_ref().is_none_or(|(_, start, _)| start.state.values != shape.values);
             let round = &mut Round { shape: &shape, arrivals: &mut arrivals, entry: first };
+            if has_grown {
+                invariant.forgive();
+            }
             let mut has_changed = invariant.weaken(context, round)?;
             discoveries = if has_grown { ROUNDS_OF_DISCOVERY } else { discoveries.saturating_sub(1) };
             let has_news =
@@ -242,18 +254,4 @@ fn wraps(context: &mut Context, shape: &Shape) -> bool {
     atoms.any(|(atom, _)| {
         matches!(terms.node(atom), goatherd_format::Node::Ite(..) | goatherd_format::Node::Operation(..))
     })
-}
-
-fn log_herd(context: &Context, state: &State, facts: &[TermId]) {
-    let terms = &context.executor.terms;
-    log::trace!("herd at block {}, {:?}", state.block.0, context.source.blocks[state.block.0 as usize].position);
-    for (variable, &value) in &state.values {
-        log::trace!(
-            "    {} #{} = {}",
-            context.source.variables[variable.0 as usize].name,
-            variable.0,
-            show(terms, value)
-        );
-    }
-    facts.iter().for_each(|&fact| log::trace!("    {}", show(terms, fact)));
 }

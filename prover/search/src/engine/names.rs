@@ -2,9 +2,10 @@
 //!
 //! A round of a loop that repeats an earlier one gets the same symbols, and so builds no new terms.
 
+use super::limits::SIZE_OF_BIT_AND;
 use crate::domains::numbers::Row;
 use crate::symbolic::Executor;
-use goatherd_format::{BlockId, Node, Symbol, TermId, Terms};
+use goatherd_format::{BlockId, Node, Operator, Symbol, TermId, Terms};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -113,7 +114,9 @@ impl Measures {
             return known.clone();
         }
         let mut measure = Measure { size: 1, parameters: self.nothing.clone() };
-        if let Node::Apply(symbol, _) = *terms.node(term)
+        if matches!(terms.node(term), Node::Operation(Operator::BitAnd, ..)) {
+            measure.size = SIZE_OF_BIT_AND;
+        } else if let Node::Apply(symbol, _) = *terms.node(term)
             && symbol >= self.first_parameter
         {
             measure.parameters = Rc::new([symbol]);

@@ -4,7 +4,7 @@ use super::context::{Arrival, Context};
 use super::limits::LOOKAHEAD;
 use crate::symbolic::symbols_of;
 use goatherd_format::{BlockId, Exit, Node, Statement, Substitution, Symbol, TermId};
-use goatherd_frontend::memory::{POINTER_OBJECT, SPAN};
+use goatherd_frontend::memory::{KIND, POINTER_OBJECT, SPAN};
 use goatherd_frontend::{BlockRole, Ending, VariableRole};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -29,12 +29,13 @@ impl Partitioner {
         if arrivals.len() <= context.limits.unjoined {
             return arrivals.into_iter().map(|arrival| vec![arrival]).collect();
         }
-        let mut features = objects(context, &arrivals);
+        let (mut features, constants) = held_constants(context, &arrivals);
         if looks_ahead {
             let block = arrivals[0].state.block;
             let tests = self.tests.entry(block).or_insert_with(|| tests_after(context, block).into()).clone();
             features.extend(tests.iter().filter_map(|test| outcomes(context, &mut arrivals, test)));
         }
+        features.extend(constants);
         let (mut groups, mut count) = (vec![0; arrivals.len()], 1);
         for feature in features {
             let mut classes = feature.iter().flatten();
@@ -56,50 +57,68 @@ impl Partitioner {
     }
 }
 
-/// For each pointer: its object, or the site that the object comes from.
-fn objects(context: &mut Context, arrivals: &[Arrival]) -> Vec<Feature> {
-    let mut pointers: BTreeMap<(TermId, TermId), Vec<Option<TermId>>> = BTreeMap::new();
-    let mut tuples: Vec<Vec<Option<TermId>>> = Vec::new();
+/// For each pointer: its object, or the site that the object comes from. Then the same for integers that are constants
+/// on all paths, if the level wants them.
+fn held_constants(context: &mut Context, arrivals: &[Arrival]) -> (Vec<Feature>, Vec<Feature>) {
+    let mut places: BTreeMap<(Symbol, Option<(TermId, TermId)>), Vec<Option<TermId>>> = BTreeMap::new();
+    let is_pointer =
+        |context: &Context, variable| variable == POINTER_OBJECT || context.role(variable) == VariableRole::Object;
     for (&variable, &first) in &arrivals[0].state.values {
-        if arrivals.iter().all(|arrival| arrival.state.values[&variable] == first) {
+        if arrivals.iter().all(|arrival| arrival.state.values[&variable] == first)
+            || !(context.limits.parts_by_constants || is_pointer(context, variable))
+        {
             continue;
-        } else if context.role(variable) == VariableRole::Object {
-            tuples.push(arrivals.iter().map(|arrival| Some(arrival.state.values[&variable])).collect());
-        } else if variable == POINTER_OBJECT {
+        } else if context.arity(variable) == 0 {
+            places.insert(
+                (variable, None),
+                arrivals.iter().map(|arrival| Some(arrival.state.values[&variable])).collect(),
+            );
+        } else if variable < KIND {
             for (case, arrival) in arrivals.iter().enumerate() {
                 let chain =
                     context.stores.chain(&mut context.executor.terms, variable, 2, arrival.state.values[&variable]);
                 for (store, offset) in chain.stores.iter().filter_map(|store| Some((store, store.offset?))) {
-                    let values = pointers.entry((store.object, offset)).or_insert_with(|| vec![None; arrivals.len()]);
-                    values[case].get_or_insert(store.value);
+                    let key = (variable, Some((store.object, offset)));
+                    places.entry(key).or_insert_with(|| vec![None; arrivals.len()])[case].get_or_insert(store.value);
                 }
             }
         }
     }
-    let class = |object: Option<TermId>| match context.executor.terms.node(object?) {
+    let (terms, mut pointers, mut integers) = (&context.executor.terms, Vec::new(), Vec::new());
+    let site = |object: Option<TermId>| match terms.node(object?) {
         Node::Sum(number, parts) if parts.is_empty() => Some(*number),
         Node::Sum(number, _) if *number >= SPAN / 2 => Some((number + SPAN / 2) / SPAN * SPAN),
         _ => None,
     };
-    tuples.into_iter().chain(pointers.into_values()).map(|tuple| tuple.into_iter().map(class).collect()).collect()
+    for ((variable, _), values) in places {
+        if is_pointer(context, variable) {
+            pointers.push(values.into_iter().map(site).collect());
+        } else {
+            let feature: Feature = values.into_iter().map(|value| terms.as_constant(value?)).collect();
+            integers.extend(feature.iter().all(Option::is_some).then_some(feature));
+        }
+    }
+    (pointers, integers)
 }
 
-/// Only constants count, such as flags and return codes.
+/// At first only constants count, such as flags and return codes.
 fn outcomes(context: &mut Context, arrivals: &mut [Arrival], test: &Test) -> Option<Feature> {
     let differs =
         |variable| arrivals.iter().any(|it| it.state.values.get(variable) != arrivals[0].state.values.get(variable));
-    if !test.variables.iter().any(differs) {
+    let is_eager = context.limits.parts_by_constants;
+    if !is_eager && !test.variables.iter().any(differs) {
         return None;
     }
     let formulas: Vec<TermId> =
         arrivals.iter().map(|it| context.terms().substitute(test.formula, &mut &it.state.values)).collect();
-    if !formulas.iter().any(|&formula| formula == TermId::TRUE || formula == TermId::FALSE) {
+    let has_constant = formulas.iter().any(|&formula| formula == TermId::TRUE || formula == TermId::FALSE);
+    if !has_constant && !is_eager {
         return None;
     }
     let outcome =
         |(formula, arrival): (TermId, &mut Arrival)| arrival.known.truth(context.terms(), formula).map(i128::from);
     let feature: Feature = formulas.into_iter().zip(arrivals).map(outcome).collect();
-    Some(feature.into_iter().map(|outcome| outcome.or(Some(2))).collect())
+    Some(feature.into_iter().map(|outcome| outcome.or(has_constant.then_some(2))).collect())
 }
 
 fn tests_after(context: &mut Context, start: BlockId) -> Vec<Test> {

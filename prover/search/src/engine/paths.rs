@@ -9,7 +9,8 @@ use crate::domains::numbers::Known;
 use crate::domains::{claims, inequalities};
 use crate::proof::{End, Move};
 use crate::symbolic::{Next, Pending, State};
-use goatherd_format::{BlockId, Exit, Herd, HerdId, Statement, Substitution, TermId, TraceId};
+use goatherd_format::{BlockId, Exit, Herd, HerdId, Node, Statement, Substitution, TermId, Terms, TraceId};
+use goatherd_frontend::VariableRole;
 
 /// A check that the cheap facts do not settle. It waits until the loops around it have their invariants.
 pub struct Obligation {
@@ -63,6 +64,16 @@ impl Paths {
         }
         self.steps += 1;
         let pending = evaluate(context, &mut arrival)?;
+        if let Some(condition) = choice_of_object(context, &mut arrival, &pending) {
+            let (leaves, sides) =
+                (self.tree.split(arrival.leaf, condition), [condition, context.terms().not(condition)]);
+            for (leaf, side) in leaves.into_iter().zip(sides) {
+                let mut known = arrival.known.clone();
+                known.assume(context.terms(), side);
+                self.step(context, Arrival { known, leaf, state: arrival.state.clone(), ..arrival }, onward)?;
+            }
+            return Ok(());
+        }
         let Next::Branch { condition, then, otherwise } = pending.next else {
             self.folded.push(block);
             self.take(context, arrival, pending, true, onward);
@@ -146,6 +157,7 @@ impl Paths {
         let shape = Shape::of(context, &mut arrivals, scope, None);
         let rows = inequalities::agreed(context, &shape, &mut arrivals)?;
         let mut guesses = claims::about_pointers(context, &shape);
+        guesses.extend(claims::about_gaps(context, &shape, &arrivals, 0));
         for (case, arrival) in arrivals.iter().enumerate().take(2) {
             let own = claims::proposals(context, &shape, case, &arrival.known);
             guesses.extend(own.into_iter().filter(|claim| !guesses.contains(claim)).collect::<Vec<_>>());
@@ -167,7 +179,7 @@ impl Paths {
 
     pub fn open_herd(
         &mut self,
-        context: &Context,
+        context: &mut Context,
         block: BlockId,
         values: Substitution,
         known: Known,
@@ -175,7 +187,7 @@ impl Paths {
         let (state, facts) =
             (State { block, values, size: None }, known.facts()[context.initially.facts().len()..].to_vec());
         if log::log_enabled!(log::Level::Trace) {
-            super::log_herd(context, &state, &facts);
+            context.log_herd(&state, &facts);
         }
         let (herd, leaf) = self.tree.add_herd(Herd { traces: vec![state.to_trace()], facts, rank: TermId::ZERO });
         (herd, Arrival { state, known, leaf, steps: 0 })
@@ -184,6 +196,36 @@ impl Paths {
     pub fn cover(&mut self, leaf: Leaf, herd: HerdId, substitution: Substitution) {
         self.tree.close(leaf, End::Cover { herd, scapegoats: Vec::new(), substitution });
     }
+}
+
+/// A condition on which it depends where a pointer that the block has set points to.
+fn choice_of_object(context: &mut Context, arrival: &mut Arrival, pending: &Pending) -> Option<TermId> {
+    let block = &context.executor.program.blocks[arrival.state.block.0 as usize];
+    let mut assigned = block.statements.iter().filter_map(|statement| match *statement {
+        Statement::Assign(variable, _) if context.role(variable) == VariableRole::Object => pending.value(variable),
+        _ => None,
+    });
+    assigned.find_map(|value| match *context.executor.terms.node(value) {
+        Node::Ite(condition, ..) if pending.is_undecided(condition) && !arrival.known.facts().contains(&condition) => {
+            let negation = context.executor.terms.negation(condition)?;
+            let leaves = count_objects(&context.executor.terms, value)?;
+            (leaves <= context.limits.partitions && !arrival.known.facts().contains(&negation)).then_some(condition)
+        }
+        _ => None,
+    })
+}
+
+/// The cases of a choice, if there are few and none of them is read from memory.
+fn count_objects(terms: &Terms, choice: TermId) -> Option<usize> {
+    let (mut todo, mut count) = (vec![choice], 0);
+    while let Some(term) = todo.pop().filter(|_| count < 64) {
+        match *terms.node(term) {
+            Node::Ite(_, then, otherwise) => todo.extend([then, otherwise]),
+            Node::Apply(_, ref point) if !point.is_empty() => return None,
+            _ => count += 1,
+        }
+    }
+    Some(count)
 }
 
 fn evaluate(context: &mut Context, arrival: &mut Arrival) -> Result<Pending, Exhausted> {

@@ -152,6 +152,10 @@ impl Shape {
         self.slots.contains_key(&atom)
     }
 
+    pub fn has_place(&self, context: &mut Context, term: TermId) -> bool {
+        context.measure(term).parameters.iter().any(|symbol| self.by_symbol.contains_key(symbol))
+    }
+
     /// Whether it is a place that holds different terms on the paths.
     pub fn varies(&self, atom: TermId) -> bool {
         self.slots.get(&atom).is_some_and(|slot| slot.on_paths.iter().any(|&value| value != slot.on_paths[0]))

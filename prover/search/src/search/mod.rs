@@ -7,21 +7,22 @@ mod scapegoat;
 mod summary;
 
 use crate::budget::{Budget, Exhausted};
-use crate::engine;
+use crate::engine::{self, limits::LEVELS};
 use crate::proof::{Plan, certify};
 use crate::symbolic::{Executor, Flow};
 use goatherd_format::{BlockId, Dialect, Proof, Terms};
 use goatherd_frontend::{Lowered, SourceMap};
-use rayon::prelude::*;
-use std::sync::Arc;
+use goatherd_solver::turns::seats;
+use std::panic::resume_unwind;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::thread;
 use std::time::Instant;
 
 /// Searches recurse along paths and terms.
 const STACK_BYTES: usize = 256 << 20;
-/// On one thread the searches take turns, starting with this much work each.
-const FIRST_TURN: u64 = 2_000_000;
-const TURN_GROWTH: u64 = 5;
+/// The work for each block that the engine's first level gets before the dearer searches start.
+const HEAD_START: u64 = 5_000;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -37,7 +38,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Both methods, on one thread.
+    /// All methods, on one thread.
     pub fn until(deadline: Instant) -> Self {
         Settings {
             deadline,
@@ -100,6 +101,7 @@ impl From<Exhausted> for Miss {
 #[derive(Clone, Copy)]
 struct Lane<'p> {
     lowered: &'p Lowered,
+    flow: &'p OnceLock<Flow>,
     dialect: Dialect,
     levels: usize,
     attempt: fn(&mut Executor<'_>, &SourceMap, usize) -> Result<Plan, Miss>,
@@ -107,29 +109,19 @@ struct Lane<'p> {
 
 enum Outcome {
     Proved(Box<Found>),
-    /// Another lane has won, or the turn is over.
+    /// Another lane has won.
     Interrupted,
     GaveUp(GaveUp),
 }
 
-impl Outcome {
-    fn work(&self) -> Option<u64> {
-        match self {
-            Outcome::Proved(found) => Some(found.work),
-            _ => None,
-        }
-    }
-}
-
 impl Lane<'_> {
-    fn run(&self, limit: &Arc<AtomicU64>, settings: &Settings) -> Outcome {
+    /// The levels after the first count as starting at `late`, as the other lanes do.
+    fn run(&self, budget: Budget, limit: &AtomicU64, late: u64, most_work: u64) -> Outcome {
+        if budget.check().is_err() && !budget.is_out_of_time() {
+            return Outcome::Interrupted;
+        }
         let Lowered { program, map, .. } = self.lowered;
-        let flow = Flow::of(program);
-        let mut executor = Executor::new(
-            program,
-            &flow,
-            Budget::new(limit.clone(), settings.deadline).unless(settings.cancelled.clone()),
-        );
+        let mut executor = Executor::new(program, self.flow.get_or_init(|| Flow::of(program)), budget);
         let mut stuck = None;
         for level in 0..self.levels {
             match (self.attempt)(&mut executor, map, level) {
@@ -145,12 +137,14 @@ impl Lane<'_> {
                 Err(Miss::Stuck(here)) => stuck = stuck.or(here),
                 Err(Miss::Exhausted) => {}
             }
-            log::debug!("{:?} level {level} missed at work {}", self.dialect, executor.solver.budget().spent());
-            if executor.solver.budget().is_out_of_time() || executor.solver.budget().spent() > settings.work {
+            let (is_full, budget) = (executor.is_full(), executor.solver.budget());
+            log::debug!("{:?} level {level} missed at work {}", self.dialect, budget.spent());
+            budget.spend(late.saturating_sub(budget.spent()));
+            if budget.is_out_of_time() || budget.spent() > most_work {
                 return Outcome::GaveUp(GaveUp { reason: StopReason::Timeout, stuck });
-            } else if executor.solver.budget().check().is_err() {
+            } else if budget.check().is_err() {
                 return Outcome::Interrupted;
-            } else if executor.is_full() {
+            } else if is_full {
                 return Outcome::GaveUp(GaveUp { reason: StopReason::Memory, stuck });
             }
         }
@@ -159,22 +153,36 @@ impl Lane<'_> {
 }
 
 pub fn search(plain: &Lowered, elastic: &Lowered, settings: &Settings) -> Result<Found, GaveUp> {
-    let summaries =
-        Lane { lowered: plain, dialect: Dialect::Plain, levels: summary::LEVELS, attempt: summary::attempt };
-    let scapegoats =
-        Lane { lowered: elastic, dialect: Dialect::Elastic, levels: scapegoat::LEVELS, attempt: scapegoat::attempt };
-    let attempt = |executor: &mut Executor<'_>, map: &SourceMap, level: usize| {
-        engine::attempt(executor, map, engine::limits::LEVELS[level])
+    let flows = [OnceLock::new(), OnceLock::new()];
+    let on_plain = |levels, attempt| Lane { lowered: plain, flow: &flows[0], dialect: Dialect::Plain, levels, attempt };
+    let flow = on_plain(LEVELS.len(), |executor, map, level| engine::attempt(executor, map, LEVELS[level]));
+    let summaries = on_plain(summary::LEVELS, summary::attempt);
+    let scapegoats = Lane {
+        lowered: elastic,
+        flow: &flows[1],
+        dialect: Dialect::Elastic,
+        ..on_plain(scapegoat::LEVELS, scapegoat::attempt)
     };
-    let flow = Lane { lowered: plain, dialect: Dialect::Plain, levels: engine::limits::LEVELS.len(), attempt };
-    let lanes = [(settings.flow, flow), (settings.summaries, summaries), (settings.scapegoats, scapegoats)];
-    let lanes: Vec<Lane<'_>> = lanes.into_iter().filter_map(|(is_on, lane)| is_on.then_some(lane)).collect();
-    let threads = settings.jobs.clamp(1, lanes.len().max(1));
-    let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build() else {
-        return Err(GaveUp { reason: StopReason::Memory, stuck: None });
-    };
-    let outcomes =
-        pool.install(|| if threads < lanes.len() { take_turns(&lanes, settings) } else { race(&lanes, settings) });
+    let late = if settings.flow { HEAD_START * plain.program.blocks.len() as u64 } else { 0 };
+    let lanes =
+        [(settings.flow, flow, 0), (settings.summaries, summaries, late), (settings.scapegoats, scapegoats, late)];
+    let (lanes, starts): (Vec<Lane<'_>>, Vec<u64>) =
+        lanes.into_iter().filter_map(|(is_on, lane, start)| is_on.then_some((lane, start))).unzip();
+
+    let most_work = settings.work.saturating_add(late);
+    let limit = &Arc::new(AtomicU64::new(most_work));
+    let outcomes: Vec<Outcome> = thread::scope(|scope| {
+        let mut threads = Vec::new();
+        for ((lane, seat), &spent) in lanes.into_iter().zip(seats(&starts, settings.jobs)).zip(&starts) {
+            let budget = Budget::new(limit.clone(), settings.deadline).unless(settings.cancelled.clone());
+            let run = move || lane.run(budget.seated(seat, spent), limit, late, most_work);
+            threads.push(thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, run));
+        }
+        let finish =
+            |thread: thread::ScopedJoinHandle<'_, Outcome>| thread.join().unwrap_or_else(|panic| resume_unwind(panic));
+        let no_thread = || Outcome::GaveUp(GaveUp { reason: StopReason::Memory, stuck: None });
+        threads.into_iter().map(|thread| thread.map_or_else(|_| no_thread(), finish)).collect()
+    });
     let mut gave_up = GaveUp { reason: StopReason::NoProof, stuck: None };
     let mut proofs = Vec::new();
     for outcome in outcomes {
@@ -187,27 +195,4 @@ pub fn search(plain: &Lowered, elastic: &Lowered, settings: &Settings) -> Result
         }
     }
     proofs.into_iter().min_by_key(|found| found.work).ok_or(gave_up)
-}
-
-fn race(lanes: &[Lane<'_>], settings: &Settings) -> Vec<Outcome> {
-    let limit = Arc::new(AtomicU64::new(settings.work));
-    lanes.par_iter().map(|lane| lane.run(&limit, settings)).collect()
-}
-
-/// Restarts the lanes with growing limits, until one has succeeded and the others have had as much work as it took.
-fn take_turns(lanes: &[Lane<'_>], settings: &Settings) -> Vec<Outcome> {
-    let mut outcomes: Vec<Outcome> = lanes.iter().map(|_| Outcome::Interrupted).collect();
-    let mut allowed = vec![0; lanes.len()];
-    loop {
-        let open = || (0..lanes.len()).filter(|&index| matches!(outcomes[index], Outcome::Interrupted));
-        let Some(index) = open().min_by_key(|&index| allowed[index]) else { return outcomes };
-        let best = outcomes.iter().filter_map(Outcome::work).min();
-        allowed[index] = match best {
-            Some(work) if allowed[index] >= work => return outcomes,
-            Some(work) => work,
-            None if open().count() == 1 => u64::MAX,
-            None => FIRST_TURN.max(allowed[index].saturating_mul(TURN_GROWTH)),
-        };
-        outcomes[index] = lanes[index].run(&Arc::new(AtomicU64::new(allowed[index].min(settings.work))), settings);
-    }
 }

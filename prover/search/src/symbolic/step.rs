@@ -228,6 +228,16 @@ impl Pending {
     pub fn has_open_choices(&self) -> bool {
         !self.undecided.is_empty()
     }
+
+    pub fn is_undecided(&self, condition: TermId) -> bool {
+        self.undecided.contains(&condition)
+    }
+
+    /// After the block.
+    pub fn value(&self, variable: Symbol) -> Option<TermId> {
+        self.values.get(&variable).copied()
+    }
+
     fn run(
         &mut self,
         program: &Program,

@@ -3,31 +3,43 @@
 use super::form::{Form, Row, bit_of, combination, gcd, times};
 use goatherd_format::TermId;
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 use std::cell::Cell;
 use std::rc::Rc;
 
 /// Two rows such as `x < y` and `y < x + 2z` can shave ranges by one for ever.
 const MOST_PROPAGATIONS: usize = 24;
 /// The most rows that one bound is summed from.
-const LONGEST_CHAIN: usize = 5;
+const LONGEST_CHAIN: usize = 6;
+/// A remainder with more atoms must shrink with each row.
+const LONGEST_REST: usize = 5;
+/// The rows that are tried for one atom.
+const MOST_HELPERS: usize = 12;
 
 #[derive(Clone, Debug, Default)]
 pub struct Bounds {
     /// For each atom, the most that it can be, and the most that its negation can be.
     ranges: FxHashMap<TermId, [Option<i128>; 2]>,
-    /// The inequalities of several atoms, each with its [`Form::bits`].
+    /// The inequalities of several atoms, each with its [`key_of`].
     rows: Vec<(u128, Rc<Row>)>,
     is_empty: bool,
     /// Shared by all copies.
     work: Rc<Cell<u64>>,
 }
 
+type Indices = SmallVec<[usize; LONGEST_CHAIN]>;
+
 /// `scale * asked <= offset + rest`, where `asked` is the form whose bound is sought.
 struct Partial {
     rest: Form,
     scale: i128,
     offset: i128,
-    rows_used: usize,
+    rows: Indices,
+}
+
+/// The bits of the atoms that a row is tried for. A long row mostly defines its latest atom, such as a quotient.
+fn key_of(form: &Form) -> u128 {
+    form.atoms().last().filter(|_| form.len() > LONGEST_REST + 1).map_or_else(|| form.bits(), bit_of)
 }
 
 impl Bounds {
@@ -56,16 +68,13 @@ impl Bounds {
         self.ranges.len() > count
     }
 
-    pub fn atom_count(&self) -> usize {
-        self.ranges.len()
+    /// Whether the atom has fewer values than a byte, so that its range says more than a type does.
+    pub fn is_narrow(&self, atom: TermId) -> bool {
+        matches!(self.ranges.get(&atom), Some(&[Some(high), Some(low)]) if high + low < i128::from(u8::MAX))
     }
 
-    /// The atoms that are bounded on both sides, in order, each with its least and its most.
-    pub fn ranges(&self) -> Vec<(TermId, i128, i128)> {
-        let mut ranges =
-            Vec::from_iter(self.ranges.iter().filter_map(|(&atom, &[high, low])| Some((atom, -low?, high?))));
-        ranges.sort_unstable();
-        ranges
+    pub fn atom_count(&self) -> usize {
+        self.ranges.len()
     }
 
     /// All that is known, ranges first.
@@ -93,36 +102,66 @@ impl Bounds {
         let mut best = self.upper_by_ranges(form);
         let is_enough = |best: Option<i128>| best.zip(enough).is_some_and(|(best, enough)| best <= enough);
         self.charge(1);
-        if form.is_empty() || is_enough(best) {
+        if form.is_empty() || effort == 0 || is_enough(best) {
             return best;
         }
-        let mut partials = vec![Partial { rest: form.clone(), scale: 1, offset: 0, rows_used: 0 }];
-        let mut open = vec![0];
+        let key = key_of(form);
+        let stated = self.rows.iter().find(|(own, row)| *own == key && row.form == *form);
+        best = best.into_iter().chain(stated.map(|(_, row)| row.bound)).min();
+        if is_enough(best) {
+            return best;
+        }
+        let mut open = vec![Partial { rest: form.clone(), scale: 1, offset: 0, rows: Indices::new() }];
         for _ in 0..effort {
-            let cost = |place: &usize| 2 * partials[open[*place]].rest.len() + partials[open[*place]].rows_used;
-            let Some(place) = (0..open.len()).min_by_key(cost) else { break };
-            let index = open.remove(place);
-            let bits = partials[index].rest.bits();
-            self.charge(1 + self.rows.len() / 64);
-            for (_, row) in self.rows.iter().filter(|(own, _)| own & bits != 0) {
-                let Some(next) = partials[index].less(row) else { continue };
-                self.charge(2);
+            let cost = |index: &usize| 2 * open[*index].rest.len() + open[*index].rows.len();
+            let Some(partial) = (0..open.len()).min_by_key(cost).map(|index| open.swap_remove(index)) else { break };
+            for next in self.successors(partial) {
+                self.charge(3);
                 let sum = self.upper_by_ranges(&next.rest).and_then(|rest| combination(1, rest, 1, next.offset));
                 let bound = sum.map(|sum| if next.scale == 1 { sum } else { sum.div_euclid(next.scale) });
                 best = best.into_iter().chain(bound).min();
                 if is_enough(best) {
                     return best;
-                }
-                let is_known =
-                    |old: &Partial| old.offset <= next.offset && old.scale == next.scale && old.rest == next.rest;
-                let is_promising = !next.rest.is_empty() && next.rest.len() <= form.len() + 2;
-                if is_promising && next.rows_used < LONGEST_CHAIN && !partials.iter().any(is_known) {
-                    open.push(partials.len());
-                    partials.push(next);
+                } else if !next.rest.is_empty() && next.rows.len() < LONGEST_CHAIN {
+                    open.push(next);
                 }
             }
         }
         best
+    }
+
+    /// The ways to be rid of one atom. Each must go sooner or later, so it is the one with the fewest.
+    fn successors(&self, mut partial: Partial) -> Vec<Partial> {
+        let (bits, length) = (partial.rest.bits(), partial.rest.len());
+        let mut helpers: SmallVec<[Indices; 4]> = smallvec![Indices::new(); length];
+        self.charge(2 + self.rows.len() / 32);
+        for (index, (_, row)) in self.rows.iter().enumerate().filter(|(_, (own, _))| own & bits != 0) {
+            let shared = || row.form.shared_with(&partial.rest);
+            let is_short = |shared: usize| row.form.len() + length - 2 * shared <= LONGEST_REST.max(length - 1);
+            if !partial.rows.contains(&index) && (is_short(1) || is_short(shared().count())) {
+                shared().for_each(|place| helpers[place].push(index));
+            }
+        }
+        let (parts, mut chosen) = (partial.rest.clone(), None);
+        for (part, helpers) in parts.parts().iter().zip(helpers) {
+            if helpers.is_empty() {
+                let Some(shorter) = self.by_range(&partial, part.0) else { return Vec::new() };
+                partial = shorter;
+            } else if chosen.as_ref().is_none_or(|(_, fewest): &(_, Indices)| helpers.len() <= fewest.len()) {
+                chosen = Some((part.0, helpers));
+            }
+        }
+        let Some((atom, helpers)) = chosen else { return Vec::new() };
+        let latest = helpers.into_iter().rev().take(MOST_HELPERS);
+        let by_rows = latest.filter_map(|index| partial.less(atom, index, &self.rows[index].1));
+        by_rows.chain(self.by_range(&partial, atom)).collect()
+    }
+
+    fn by_range(&self, partial: &Partial, atom: TermId) -> Option<Partial> {
+        let factor = partial.rest.factor(atom);
+        let offset = combination(1, partial.offset, 1, self.most((atom, factor))?)?;
+        let rest = partial.rest.combined(1, &Form::single(atom, factor), -1)?;
+        Some(Partial { rest, scale: partial.scale, offset, rows: partial.rows.clone() })
     }
 
     /// Gives the bits of the atoms about which more is known now.
@@ -134,21 +173,24 @@ impl Bounds {
             self.is_empty = true;
             return 0;
         }
-        let (mut bits, row) = (row.form.bits(), Rc::new(row));
+        let (key, mut bits, row) = (key_of(&row.form), row.form.bits(), Rc::new(row));
         if row.form.len() > 1 {
-            match self.rows.iter_mut().find(|(own, old)| *own == bits && old.form == row.form) {
+            match self.rows.iter_mut().find(|(own, old)| *own == key && old.form == row.form) {
                 Some((_, old)) if old.bound <= row.bound => return 0,
                 Some((_, old)) => *old = row.clone(),
-                None => self.rows.push((bits, row.clone())),
+                None => self.rows.push((key, row.clone())),
             }
         }
         let mut todo = vec![row];
         for next in 0..MOST_PROPAGATIONS {
             let Some(row) = todo.get(next).cloned() else { break };
             self.charge(2);
-            for (atom, sign) in self.narrow_ranges(&row) {
+            for (atom, sign, is_news) in self.narrow_ranges(&row) {
                 let bit = bit_of(atom);
                 bits |= bit;
+                if todo.len() >= MOST_PROPAGATIONS || !is_news {
+                    continue;
+                }
                 let is_helped = |(own, other): &&(u128, Rc<Row>)| own & bit != 0 && other.form.factor(atom) * sign < 0;
                 todo.extend(self.rows.iter().filter(is_helped).map(|(_, other)| other.clone()));
             }
@@ -156,21 +198,24 @@ impl Bounds {
         bits
     }
 
-    /// Bounds each atom of the row by the ranges of the others. Gives the atoms and sides that have changed.
-    fn narrow_ranges(&mut self, row: &Row) -> Vec<(TermId, i128)> {
+    /// Bounds each atom of the row by the ranges of the others. Gives the atoms and sides that have changed, and whether
+    /// the change is worth passing on: one more step down from the limit of a type is not.
+    fn narrow_ranges(&mut self, row: &Row) -> Vec<(TermId, i128, bool)> {
         let mut changed = Vec::new();
-        for &(atom, factor) in row.form.parts() {
-            let mut others = row.form.parts().iter().filter(|other| other.0 != atom);
-            let room =
-                others.try_fold(row.bound, |sum, &(other, own)| combination(1, sum, 1, self.most((other, -own))?));
-            let Some(room) = room else { continue };
+        let slacks: SmallVec<[_; 4]> =
+            row.form.parts().iter().map(|&(atom, factor)| self.most((atom, -factor))).collect();
+        let unbounded = slacks.iter().filter(|slack| slack.is_none()).count();
+        let total = slacks.iter().flatten().try_fold(row.bound, |sum, &slack| combination(1, sum, 1, slack));
+        for (&(atom, factor), slack) in row.form.parts().iter().zip(slacks) {
+            let Some(total) = total.filter(|_| unbounded == usize::from(slack.is_none())) else { continue };
+            let room = total - slack.unwrap_or(0);
             let bound = if factor.abs() == 1 { room } else { room.div_euclid(factor.abs()) };
             let range = self.ranges.entry(atom).or_default();
             let side = &mut range[usize::from(factor < 0)];
             if side.is_none_or(|old| bound < old) {
-                *side = Some(bound);
+                let is_news = side.replace(bound).is_none_or(|old| old - bound > bound >> 8);
                 self.is_empty |= matches!(*range, [Some(high), Some(low)] if high + low < 0);
-                changed.push((atom, factor.signum()));
+                changed.push((atom, factor.signum(), is_news));
             }
         }
         changed
@@ -178,18 +223,16 @@ impl Bounds {
 }
 
 impl Partial {
-    /// Takes away the multiple of the row that cancels an atom, the most valuable one that they share with one sign.
-    fn less(&self, row: &Row) -> Option<Partial> {
-        let pairs = self.rest.parts().iter().map(|&(atom, own)| (own, row.form.factor(atom)));
-        let shared = pairs.filter(|&(own, theirs)| own.signum() == theirs.signum());
-        let (own, theirs) = shared.min_by_key(|&(own, theirs)| own != theirs)?;
+    /// Takes away the multiple of the row that cancels the atom.
+    fn less(&self, atom: TermId, index: usize, row: &Row) -> Option<Partial> {
+        let (own, theirs) = (self.rest.factor(atom), row.form.factor(atom));
         let common = if own == theirs { own.abs() } else { gcd(own, theirs) };
         let (a, b) = if own == theirs { (1, 1) } else { (theirs.abs() / common, own.abs() / common) };
         Some(Partial {
             rest: self.rest.combined(a, &row.form, -b)?,
             scale: times(a, self.scale)?,
             offset: combination(a, self.offset, b, row.bound)?,
-            rows_used: self.rows_used + 1,
+            rows: self.rows.iter().copied().chain([index]).collect(),
         })
     }
 }

@@ -1,11 +1,12 @@
 //! Linear forms and inequalities as plain vectors, so that working with them adds nothing to the store of terms.
 
 use goatherd_format::{Node, TermId, Terms};
+use smallvec::{SmallVec, smallvec};
 use std::cmp::Ordering;
 
 /// A sum of non-zero multiples of distinct atoms, in order of id. An atom is any integer term that is not a sum.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Form(Vec<(TermId, i128)>);
+pub struct Form(SmallVec<[(TermId, i128); 3]>);
 
 /// `form <= bound`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,9 +30,14 @@ pub fn combination(a: i128, x: i128, b: i128, y: i128) -> Option<i128> {
     times(a, x)?.checked_add(times(b, y)?).filter(|sum| (-HUGE..HUGE).contains(sum))
 }
 
-/// A checked product of 128 bits is slow, and most factors are 1.
+/// A checked product of 128 bits is slow, and most numbers are small.
 pub fn times(factor: i128, value: i128) -> Option<i128> {
-    if factor == 1 { Some(value) } else { factor.checked_mul(value) }
+    let is_short = |number| i64::try_from(number).is_ok();
+    match factor {
+        1 => Some(value),
+        _ if is_short(factor) && is_short(value) => Some(factor * value),
+        _ => factor.checked_mul(value),
+    }
 }
 
 /// One bit for the atom. Forms whose bits do not meet have no atom in common.
@@ -42,12 +48,14 @@ pub fn bit_of(atom: TermId) -> u128 {
 impl Form {
     /// The term's form, and its constant.
     pub fn of(terms: &Terms, term: TermId) -> (Form, i128) {
-        let (constant, parts) = terms.linear(term);
-        (Form(parts), constant)
+        match terms.node(term) {
+            Node::Sum(constant, parts) => (Form(SmallVec::from_slice(parts)), *constant),
+            _ => (Form::single(term, 1), 0),
+        }
     }
 
     pub fn single(atom: TermId, factor: i128) -> Form {
-        Form(vec![(atom, factor)])
+        Form(smallvec![(atom, factor)])
     }
 
     pub fn parts(&self) -> &[(TermId, i128)] {
@@ -70,6 +78,15 @@ impl Form {
         self.0.iter().find(|part| part.0 == atom).map_or(0, |part| part.1)
     }
 
+    /// The places in the other form of the atoms that have the same sign in this one.
+    pub fn shared_with<'a>(&'a self, other: &'a Form) -> impl Iterator<Item = usize> + 'a {
+        let mut own = self.0.iter().peekable();
+        other.0.iter().enumerate().filter_map(move |(place, &(atom, factor))| {
+            while own.next_if(|part| part.0 < atom).is_some() {}
+            own.peek().filter(|part| part.0 == atom && (part.1 < 0) == (factor < 0)).map(|_| place)
+        })
+    }
+
     pub fn bits(&self) -> u128 {
         self.atoms().fold(0, |bits, atom| bits | bit_of(atom))
     }
@@ -80,7 +97,7 @@ impl Form {
 
     /// `a * self + b * other`.
     pub fn combined(&self, a: i128, other: &Form, b: i128) -> Option<Form> {
-        let mut parts = Vec::with_capacity(self.len() + other.len());
+        let mut parts = SmallVec::new();
         let (mut left, mut right) = (self.0.iter().peekable(), other.0.iter().peekable());
         loop {
             let order = match (left.peek(), right.peek()) {
