@@ -44,38 +44,37 @@ impl Terms {
         }
     }
 
-    /// If true, the terms are equal wherever the argument is none of the points.
-    fn differ_only_at(&mut self, index: u8, mut left: TermId, mut right: TermId, points: &mut Vec<TermId>) -> bool {
-        while left != right && self.spend(1) {
-            // What the two have in common lies under the deeper one.
-            if self.depth(left) < self.depth(right) {
+    /// If true, the terms are equal wherever the argument is none of the points. Their layers are paired from the bottom
+    /// up, and one without a partner must be a store.
+    fn differ_only_at(&mut self, index: u8, left: TermId, right: TermId, points: &mut Vec<TermId>) -> bool {
+        let ((mut left, bottom), (mut right, other_bottom)) = (self.layers(left), self.layers(right));
+        if bottom != other_bottom || !self.spend(1 + left.len() + right.len()) {
+            return false;
+        }
+        loop {
+            if left.len() < right.len() {
                 (left, right) = (right, left);
             }
-            if let (&Node::Ite(condition, a, b), &Node::Ite(same, c, d)) = (self.node(left), self.node(right))
-                && condition == same
-            {
-                if a != c {
-                    match self.fixed_point(condition, index) {
-                        Some(point) => points.push(point),
-                        None if self.differ_only_at(index, a, c, points) => {}
-                        None => return false,
-                    }
-                }
-                (left, right) = (b, d);
-            } else if let Some(below) = self.without_store(index, left, points) {
-                left = below;
-            } else if let Some(below) = self.without_store(index, right, points) {
-                right = below;
-            } else {
-                return false;
+            let Some((condition, value)) = left.pop() else { return true };
+            let partner = right.pop_if(|layer| layer.0 == condition).map(|layer| layer.1);
+            if partner == Some(value) {
+                continue;
+            }
+            match (self.fixed_point(condition, index), partner) {
+                (Some(point), _) => points.push(point),
+                (None, Some(other)) if self.differ_only_at(index, value, other, points) => {}
+                (None, _) => return false,
             }
         }
-        left == right
     }
 
-    fn without_store(&mut self, index: u8, map: TermId, points: &mut Vec<TermId>) -> Option<TermId> {
-        let &Node::Ite(condition, _, below) = self.node(map) else { return None };
-        points.push(self.fixed_point(condition, index)?);
-        Some(below)
+    /// The conditions and values of `ite(c₁, v₁, ite(c₂, v₂, … bottom))`, and the bottom.
+    fn layers(&self, mut map: TermId) -> (Vec<(TermId, TermId)>, TermId) {
+        let mut layers = Vec::new();
+        while let Node::Ite(condition, value, below) = *self.node(map) {
+            layers.push((condition, value));
+            map = below;
+        }
+        (layers, map)
     }
 }

@@ -15,6 +15,11 @@ pub trait Environment {
     /// The value of a symbol, or `None` to leave it.
     fn value(&mut self, symbol: Symbol) -> Option<TermId>;
 
+    /// A symbol below which none has a value, if no truth is known either. It only saves work.
+    fn first_replaced(&self) -> Option<Symbol> {
+        None
+    }
+
     /// The truth of an `ite`'s condition, after substitution, if it is known.
     fn truth(&mut self, _terms: &mut Terms, _condition: TermId) -> Option<bool> {
         None
@@ -24,6 +29,10 @@ pub trait Environment {
 impl Environment for &Substitution {
     fn value(&mut self, symbol: Symbol) -> Option<TermId> {
         self.get(&symbol).copied()
+    }
+
+    fn first_replaced(&self) -> Option<Symbol> {
+        Some(self.keys().next().copied().unwrap_or(Symbol(u32::MAX)))
     }
 }
 
@@ -64,7 +73,11 @@ impl Terms {
         environment: &mut impl Environment,
         done: &mut HashMap<TermId, TermId>,
     ) -> TermId {
-        if !self.spend(1) || (matches!(what, Replace::Arguments(_)) && self.arity(term) == 0) {
+        let is_unaffected = match what {
+            Replace::Symbols => environment.first_replaced().is_some_and(|first| self.is_left_alone(term, first)),
+            Replace::Arguments(_) => self.arity(term) == 0,
+        };
+        if !self.spend(1) || is_unaffected {
             return term;
         }
         if let Some(&result) = done.get(&term) {

@@ -152,8 +152,16 @@ fn apply(machine: &mut Machine, object: TermId, updates: &[Update]) {
 }
 
 /// The byte at this position of a value that is written. A single byte is given as it is.
-fn written_byte(terms: &Algebra, value: TermId, size: i128, position: i128) -> TermId {
-    if size == 1 { value } else { byte_of(terms, value, position) }
+fn written_byte(machine: &Machine, value: TermId, size: i128, position: i128) -> TermId {
+    let terms = machine.terms;
+    if size == 1 {
+        value
+    } else if machine.rules.is_format_1 {
+        byte_of(terms, value, position)
+    } else {
+        // Reading a byte divides it by 256 again, and so gives this very term back.
+        terms.modulo((0..position).fold(value, |rest, _| terms.divide(rest, 256)), 256)
+    }
 }
 
 fn build_access(machine: &mut Machine, at: Pointer, size: i128, written: TermId) -> Access {
@@ -169,7 +177,8 @@ fn build_access(machine: &mut Machine, at: Pointer, size: i128, written: TermId)
     for position in 0..size {
         let byte = at.plus(terms, position);
         sum = terms.add(sum, terms.multiply(read_piece(machine, byte, 1), 1 << (8 * position)));
-        as_bytes.extend(write_piece(machine, byte, 1, written_byte(terms, written, size, position)));
+        let piece = written_byte(machine, written, size, position);
+        as_bytes.extend(write_piece(machine, byte, 1, piece));
     }
     let value = terms.ite(is_one_piece, read_piece(machine, at, size), sum);
     let as_one_piece = write_piece(machine, at, size, terms.bits(written, 0, 8 * size));
@@ -265,7 +274,7 @@ fn read_address(machine: &mut Machine, from: Pointer, size: i128) -> TermId {
 pub fn write(machine: &mut Machine, to: Pointer, size: i128, value: TermId) -> Result<()> {
     let terms = machine.terms;
     for position in 0..size {
-        let (at, byte) = (to.plus(terms, position), written_byte(terms, value, size, position));
+        let (at, byte) = (to.plus(terms, position), written_byte(machine, value, size, position));
         booleans::note_store(machine, at, byte);
         if machine.rules.is_format_1 {
             let avoids = terms.not(lies_in_pointer(machine, at));

@@ -46,7 +46,17 @@ pub fn proposals(context: &mut Context, shape: &Shape, case: usize, known: &mut 
     loose.sort_unstable();
     verdicts.extend(loose.into_iter().rev().skip(LOOSE_ATOMS).map(|atom| (atom, false)));
     known.bounds().charge(4 * rows.len());
-    project(rows, equations, &|atom| verdicts[&atom])
+    let mut rows = project(rows, equations, &|atom| verdicts[&atom]);
+    // Quotients breed rows. Those that no value has are kept only for what they say of their dividends.
+    let terms = &context.executor.terms;
+    let is_stray = |atom| matches!(terms.node(atom), Node::Operation(..)) && !shape.holds(atom);
+    rows.retain(|row| {
+        !row.form.atoms().any(is_stray)
+            || row.form.len() <= 3
+                && row.bound.abs() < 256
+                && row.form.atoms().filter(|&atom| is_stray(atom)).count() == 1
+    });
+    rows
 }
 
 /// The most that a form over places can be on a path. Finding less than `enough` is not worth any effort.
@@ -100,6 +110,19 @@ pub fn agreed(context: &mut Context, shape: &Shape, arrivals: &mut [Arrival]) ->
         let least = bounds.iter().flatten().copied().min();
         let modest = bounds.iter().flatten().copied().filter(|&bound| !is_vast(bound)).max();
         let is_range = form.len() == 1 && shape.is_place(form.parts()[0].0);
+        // One path may take the solver to see what is plain on another, such as a string going on after a digit.
+        if let Some(bound) = least.filter(|&least| context.limits.asks_solver && modest == Some(least + 1)) {
+            let (hoped, mut holds) = (Row { form: form.clone(), bound }, true);
+            for (case, arrival) in arrivals.iter_mut().enumerate().filter(|&(case, _)| bounds[case] != least) {
+                holds = holds
+                    && upper_hoping(context, shape, Case::Path(case), &mut arrival.known, &hoped)?
+                        .is_some_and(|most| most <= bound);
+            }
+            if holds {
+                rows.push(hoped);
+                continue;
+            }
+        }
         let mut bound: Option<i128> = None;
         for (case, (arrival, own)) in arrivals.iter_mut().zip(bounds).enumerate() {
             let (case, known) = (Case::Path(case), &mut arrival.known);
@@ -145,7 +168,8 @@ pub fn state(context: &mut Context, shape: &Shape, known: &mut Known, mut rows: 
         }
         // A bound by the inputs is what other paths are likeliest to share, even if it follows from others here.
         let parameters = row.form.atoms().filter(|&atom| !context.measure(atom).parameters.is_empty()).count();
-        if has_place(&over_places) && (parameters > 1 || row.form.len() > 2 || is_vast(row.bound)) {
+        let is_skewed = over_places.form.parts().iter().any(|part| part.1.abs() > 1);
+        if has_place(&over_places) && (parameters > 1 || row.form.len() > 2 || is_vast(row.bound) || is_skewed) {
             if (room == 0 && !is_complete) || known.implies(context.terms(), &row) {
                 continue;
             }

@@ -5,13 +5,13 @@
 //! path's map has at its address.
 
 use super::numbers::Known;
-use super::stores::{Chain, Junk, Store, cell_condition, object_condition, stack};
+use super::stores::{Chain, Junk, Store, cell_condition, object_condition, small_object_cells, stack};
 use crate::engine::context::{Arrival, Context};
-use crate::engine::limits::{FIXED_CELLS, MOVING_CELLS, USELESS_STORES};
+use crate::engine::limits::{FIXED_CELLS, HUGE_VALUE, MOVING_CELLS, USELESS_STORES};
 use crate::engine::names::{Place, Scope};
 use crate::symbolic::Loop;
 use goatherd_format::{Node, Substitution, Symbol, TermId, Terms};
-use goatherd_frontend::memory::{DEAD, END, HEAP, KIND, POINTER_OFFSET, SPAN};
+use goatherd_frontend::memory::{DEAD, END, HEAP, KIND, SPAN};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
@@ -64,8 +64,8 @@ pub struct MemoryJoin<'a, 'e, 'p> {
     anchored: FxHashMap<(usize, TermId), usize>,
 }
 
-/// The number of an object, as a constant if the facts fix it.
-pub fn pinned(context: &mut Context, known: &mut Known, object: TermId) -> TermId {
+/// The number of an object, say, as a constant if the facts fix it.
+fn pinned(context: &mut Context, known: &mut Known, object: TermId) -> TermId {
     if context.terms().as_constant(object).is_some() {
         return object;
     }
@@ -100,19 +100,27 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         }
     }
 
-    /// Where the values differ, resolves what has been decided since they were computed.
-    pub fn settled(&mut self, mut values: Vec<TermId>, is_object: bool) -> Vec<TermId> {
-        if !all_same(&values) {
-            for (value, arrival) in values.iter_mut().zip(self.arrivals.iter_mut()) {
-                if self.context.measure(*value).size > 4 && self.context.is_small(*value) {
-                    *value = self.context.resolve(&mut arrival.known, *value, &Substitution::new());
-                }
-                if is_object {
-                    *value = pinned(self.context, &mut arrival.known, *value);
-                }
+    /// Resolves what has been decided since the values were computed, unless that makes equal values differ.
+    pub fn settled(&mut self, values: Vec<TermId>, is_object: bool) -> Vec<TermId> {
+        let settle = |(&value, arrival): (&TermId, &mut Arrival)| {
+            let mut value = value;
+            if self.context.measure(value).size > 3 && self.context.measure(value).size <= HUGE_VALUE {
+                value = self.context.resolve(&mut arrival.known, value, &Substitution::new());
+                value = arrival.known.without_fixed_quotients(self.context.terms(), value);
             }
+            if is_object { pinned(self.context, &mut arrival.known, value) } else { value }
+        };
+        let settled: Vec<TermId> = values.iter().zip(self.arrivals.iter_mut()).map(settle).collect();
+        if all_same(&settled) {
+            return settled;
+        } else if all_same(&values) {
+            return values;
         }
-        values
+        let first = pinned(self.context, &mut self.arrivals[0].known, settled[0]);
+        let is_first =
+            |(&value, arrival): (&TermId, &mut Arrival)| pinned(self.context, &mut arrival.known, value) == first;
+        let is_fixed = self.within.is_none() && settled.iter().zip(self.arrivals.iter_mut()).all(is_first);
+        if is_fixed { vec![first; settled.len()] } else { settled }
     }
 
     pub fn join(&mut self, map: Symbol) -> Layers {
@@ -128,7 +136,7 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         let junk = self.context.stores.junk(self.context.executor, map, chains[0].floor);
         let anchors = self.anchors(&chains, junk);
         let mut keys = self.cell_keys(&chains, &anchors);
-        keys.retain(|&(index, offset)| !self.is_blurred_item(map, &chains, &anchors[index], offset));
+        keys.retain(|&(index, offset)| !self.is_blurred_item(&chains, &anchors[index], offset));
         let fates: Vec<Vec<Fate>> =
             (0..chains.len()).map(|case| self.fates(case, &chains[case], &keys, junk)).collect();
         let is_lost = fates.iter().flatten().any(|&fate| fate == Fate::Wild)
@@ -354,7 +362,7 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
     }
 
     /// Whether it is an item of an array that some path may have overwritten. It only stands out for being the first.
-    fn is_blurred_item(&mut self, map: Symbol, chains: &[Chain], anchor: &Anchor, offset: TermId) -> bool {
+    fn is_blurred_item(&mut self, chains: &[Chain], anchor: &Anchor, offset: TermId) -> bool {
         let is_moving = |store: &Store, terms: &Terms| store.offset.is_none_or(|own| terms.as_constant(own).is_none());
         let terms = &self.context.executor.terms;
         let has_moving =
@@ -364,27 +372,23 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         }
         let size = self.metadata(0, END, anchor.numbers[0]).and_then(|size| self.context.terms().as_constant(size));
         let is_blurred = |(case, chain): (usize, &Chain)| {
-            let part = chain.look_up(self.context.terms(), anchor.numbers[case], offset);
-            let value = self.read(case, map, part, anchor.numbers[case], offset);
-            let is_stored = chain.stores_to(anchor.numbers[case]).any(|store| store.offset == Some(offset));
-            match self.context.terms().node(value) {
-                Node::Ite(..) => value != part,
-                Node::Apply(_, point) => !is_stored && !point.is_empty(),
-                _ => false,
+            let point = [anchor.numbers[case], offset];
+            for store in chain.stores_to(point[0]) {
+                let hits = self.context.terms().instantiate(store.condition, &point);
+                if let truth @ (Some(true) | None) = self.arrivals[case].known.truth(self.context.terms(), hits) {
+                    return truth.is_none()
+                        || !self.context.is_steady(store.value, self.within) && store.offset.is_none();
+                }
             }
+            false
         };
         size.is_none() && chains.iter().enumerate().any(is_blurred)
     }
 
     /// The offsets in a small object at which no path has lost track: its members, beside an array that has changed.
     fn plain_fields(&mut self, map: Symbol, chains: &[Chain], anchor: &Anchor) -> Vec<TermId> {
-        let width = if map < Symbol(4) { 1 << map.0 } else { 8 };
-        let size = self.metadata(0, END, anchor.numbers[0]).and_then(|size| self.context.terms().as_constant(size));
-        let count =
-            size.map(|size| size / width).filter(|&count| count <= FIXED_CELLS as i128 && map <= POINTER_OFFSET);
-        let mut fields = Vec::new();
-        for index in 0..count.unwrap_or(0) {
-            let offset = self.context.terms().constant(index * width);
+        let (size, mut fields) = (self.metadata(0, END, anchor.numbers[0]), Vec::new());
+        for offset in small_object_cells(self.context.terms(), map, size) {
             let values = self.cell_values(map, chains, anchor, offset);
             let terms = self.context.terms();
             let is_plain = |&value: &TermId| match terms.node(value) {

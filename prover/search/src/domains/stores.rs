@@ -1,8 +1,9 @@
 //! Takes the value of a map apart into the stores that made it.
 
+use crate::engine::limits::FIXED_CELLS;
 use crate::symbolic::Executor;
 use goatherd_format::{Node, Symbol, TermId, Terms};
-use goatherd_frontend::memory::{END, KIND, SPAN};
+use goatherd_frontend::memory::{END, INTEGERS, KIND, SPAN};
 use rustc_hash::FxHashMap;
 
 /// `ite(condition, value, below)`, where the condition names one object.
@@ -53,6 +54,14 @@ pub fn cell_condition(terms: &mut Terms, arity: u8, object: TermId, offset: Term
     let (in_object, argument) = (object_condition(terms, object), terms.argument(1));
     let at_offset = if arity == 1 { TermId::TRUE } else { terms.equal(argument, offset) };
     terms.all(&[in_object, at_offset])
+}
+
+/// The offsets at which a map of cells may hold something of an object, if that has a small, constant size.
+pub fn small_object_cells(terms: &mut Terms, map: Symbol, size: Option<TermId>) -> Vec<TermId> {
+    let width = INTEGERS.iter().position(|&own| own == map).map_or(8, |index| 1 << index);
+    let count = size.and_then(|size| terms.as_constant(size)).map(|size| size / width);
+    let count = count.filter(|&count| count <= FIXED_CELLS as i128 && map < KIND).unwrap_or(0);
+    (0..count).map(|index| terms.constant(index * width)).collect()
 }
 
 /// The stores, the latest first, on top of a map.

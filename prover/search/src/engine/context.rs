@@ -8,8 +8,8 @@ use crate::domains::numbers::{Form, Known};
 use crate::domains::stores::Stores;
 use crate::proof::show;
 use crate::symbolic::{Executor, Loop, State};
-use goatherd_format::{Environment, Substitution, Symbol, TermId, Terms};
-use goatherd_frontend::{SourceMap, VariableRole};
+use goatherd_format::{BlockId, Environment, Substitution, Symbol, TermId, Terms};
+use goatherd_frontend::{BlockRole, Ending, SourceMap, VariableRole};
 
 /// A path that has got to a block.
 #[derive(Clone, Debug)]
@@ -70,6 +70,11 @@ impl<'e, 'p> Context<'e, 'p> {
 
     pub fn role(&self, variable: Symbol) -> VariableRole {
         self.source.variables[variable.0 as usize].role
+    }
+
+    /// Why runs end at this block, if they do so without failing.
+    pub fn ending(&self, block: BlockId) -> Option<Ending> {
+        if let BlockRole::Stop(ending) = self.source.blocks[block.0 as usize].role { Some(ending) } else { None }
     }
 
     pub fn arity(&self, variable: Symbol) -> u8 {

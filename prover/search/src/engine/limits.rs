@@ -82,9 +82,11 @@ pub const MOST_CLAIMS: usize = 24;
 pub const GAPS_PER_PLACE: usize = 3;
 /// The inequalities that a herd has for each parameter.
 pub const ROWS_PER_PARAMETER: usize = 12;
-/// A loop gets new candidates for this many rounds after its values last changed, and is given up after the last.
+/// A loop gets new candidates for this many rounds after its values last changed.
 pub const ROUNDS_OF_DISCOVERY: usize = 2;
-pub const MOST_ROUNDS: usize = 40;
+/// A loop is given up if its values, or its facts, still change after this round.
+pub const LAST_GROWTH: usize = 16;
+pub const MOST_ROUNDS: usize = 32;
 /// The steps that may go into running one loop lap by lap: one that constants count, and any other.
 pub const UNROLLED_STEPS: u64 = 20_000;
 pub const TRIED_STEPS: u64 = 300;

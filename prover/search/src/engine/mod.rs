@@ -17,9 +17,11 @@ use crate::search::{Miss, Stuck};
 use crate::symbolic::{Executor, Flow, Loop, State};
 use context::{Arrival, Context};
 use goatherd_format::{BlockId, Dialect, Exit, Substitution};
-use goatherd_frontend::SourceMap;
+use goatherd_frontend::{Ending, SourceMap};
 use invariant::{Invariant, Round};
-use limits::{HUGE_VALUE, LONGEST_PATH, Limits, MOST_ROUNDS, ROUNDS_OF_DISCOVERY, TRIED_STEPS, UNROLLED_STEPS};
+use limits::{
+    HUGE_VALUE, LAST_GROWTH, LONGEST_PATH, Limits, MOST_ROUNDS, ROUNDS_OF_DISCOVERY, TRIED_STEPS, UNROLLED_STEPS,
+};
 use partition::Partitioner;
 use paths::Paths;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -170,7 +172,9 @@ impl<'p> Engine<'_, 'p> {
             }
             let executor = &self.context.executor;
             let leaves = |target| {
-                !the_loop.contains(target) && executor.exit(target) != Exit::Fail && !self.is_assumption(target)
+                !the_loop.contains(target)
+                    && executor.exit(target) != Exit::Fail
+                    && self.context.ending(target).is_none_or(|ending| ending == Ending::Returned)
             };
             let could_leave = |&block: &BlockId| matches!(executor.exit(block), Exit::Branch { then, otherwise, .. } if leaves(then) || leaves(otherwise));
             let is_counted = self.paths.folded[earlier..].iter().any(could_leave);
@@ -184,11 +188,6 @@ impl<'p> Engine<'_, 'p> {
         self.endless.insert(the_loop.head);
         self.paths.undo(&mut self.context, mark);
         Ok(None)
-    }
-
-    fn is_assumption(&self, block: BlockId) -> bool {
-        use goatherd_frontend::{BlockRole, Ending};
-        matches!(self.context.source.blocks[block.0 as usize].role, BlockRole::Stop(ending) if ending != Ending::Returned)
     }
 
     /// Runs laps from ever more general herds, until one covers its own laps.
@@ -209,7 +208,9 @@ impl<'p> Engine<'_, 'p> {
             let mut shape = Shape::of(context, &mut arrivals, scope, Some(the_loop));
             let has_grown = last.as_ref().is_none_or(|(_, start, _)| start.state.values != shape.values);
             let round = &mut Round { shape: &shape, arrivals: &mut arrivals, entry: first };
-            if has_grown {
+            if has_grown && number > LAST_GROWTH {
+                break;
+            } else if has_grown {
                 invariant.forgive();
             }
             let mut has_changed = invariant.weaken(context, round)?;
@@ -237,7 +238,7 @@ impl<'p> Engine<'_, 'p> {
             context.spend(100 * arrivals.len())?;
             self.paths.undo(context, mark);
             let known = invariant.facts(context, &shape);
-            let (herd, start) = self.paths.open_herd(context, head, shape.values.clone(), known);
+            let (herd, start) = self.paths.open_herd(context, head, shape.values.clone(), known, 0);
             last = Some((herd, start.clone(), shape));
             lap = self.lap(the_loop, vec![start])?;
         }

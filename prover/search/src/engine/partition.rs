@@ -2,9 +2,10 @@
 
 use super::context::{Arrival, Context};
 use super::limits::LOOKAHEAD;
+use crate::domains::stores::{Chain, Store, small_object_cells};
 use crate::symbolic::symbols_of;
 use goatherd_format::{BlockId, Exit, Node, Statement, Substitution, Symbol, TermId};
-use goatherd_frontend::memory::{KIND, POINTER_OBJECT, SPAN};
+use goatherd_frontend::memory::{END, KIND, POINTER_OBJECT, SPAN};
 use goatherd_frontend::{BlockRole, Ending, VariableRole};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -74,13 +75,8 @@ fn held_constants(context: &mut Context, arrivals: &[Arrival]) -> (Vec<Feature>,
                 arrivals.iter().map(|arrival| Some(arrival.state.values[&variable])).collect(),
             );
         } else if variable < KIND {
-            for (case, arrival) in arrivals.iter().enumerate() {
-                let chain =
-                    context.stores.chain(&mut context.executor.terms, variable, 2, arrival.state.values[&variable]);
-                for (store, offset) in chain.stores.iter().filter_map(|store| Some((store, store.offset?))) {
-                    let key = (variable, Some((store.object, offset)));
-                    places.entry(key).or_insert_with(|| vec![None; arrivals.len()])[case].get_or_insert(store.value);
-                }
+            for (object, offset, values) in cells(context, arrivals, variable) {
+                places.insert((variable, Some((object, offset))), values);
             }
         }
     }
@@ -99,6 +95,36 @@ fn held_constants(context: &mut Context, arrivals: &[Arrival]) -> (Vec<Feature>,
         }
     }
     (pointers, integers)
+}
+
+/// The object, the offset and the values of the cells that only some paths have written so.
+fn cells(context: &mut Context, arrivals: &[Arrival], map: Symbol) -> Vec<(TermId, TermId, Vec<Option<TermId>>)> {
+    let terms = &mut context.executor.terms;
+    let mut chains =
+        Vec::from_iter(arrivals.iter().map(|it| context.stores.chain(terms, map, 2, it.state.values[&map])));
+    let mut counts: BTreeMap<(TermId, TermId), (Store, usize)> = BTreeMap::new();
+    for chain in &mut chains {
+        chain.index(terms);
+        chain
+            .stores
+            .iter()
+            .for_each(|store| counts.entry((store.condition, store.value)).or_insert((*store, 0)).1 += 1);
+    }
+    let mut addresses = BTreeSet::new();
+    for (store, _) in counts.into_values().filter(|&(_, count)| count != chains.len()) {
+        // A small struct may have been copied whole.
+        let size = arrivals[0].state.values.get(&END).map(|&ends| terms.instantiate(ends, &[store.object]));
+        let members = small_object_cells(terms, map, size.filter(|_| store.offset.is_none()));
+        addresses.extend(store.offset.into_iter().chain(members).map(|offset| (store.object, offset)));
+    }
+    let cell = |(object, offset)| {
+        let value = |chain: &Chain| {
+            let part = chain.look_up(terms, object, offset);
+            (part != chain.bottom).then(|| terms.instantiate(part, &[object, offset]))
+        };
+        (object, offset, chains.iter().map(value).collect())
+    };
+    addresses.into_iter().map(cell).collect()
 }
 
 /// At first only constants count, such as flags and return codes.

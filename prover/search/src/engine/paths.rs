@@ -10,7 +10,7 @@ use crate::domains::{claims, inequalities};
 use crate::proof::{End, Move};
 use crate::symbolic::{Next, Pending, State};
 use goatherd_format::{BlockId, Exit, Herd, HerdId, Node, Statement, Substitution, TermId, Terms, TraceId};
-use goatherd_frontend::VariableRole;
+use goatherd_frontend::{Ending, VariableRole};
 
 /// A check that the cheap facts do not settle. It waits until the loops around it have their invariants.
 pub struct Obligation {
@@ -82,7 +82,9 @@ impl Paths {
         self.conditions.push(condition);
         let sides = [(true, condition, then), (false, context.terms().not(condition), otherwise)];
         let exits = [then, otherwise].map(|target| context.executor.exit(target));
-        let mut truth = arrival.known.truth(context.terms(), condition);
+        // An assumption is cheaper to make than to prove.
+        let is_assumed = [then, otherwise].iter().any(|&target| context.ending(target) == Some(Ending::Impossible));
+        let mut truth = if is_assumed { None } else { arrival.known.truth(context.terms(), condition) };
         if truth.is_none()
             && let Some(failing) = exits.iter().position(|&exit| exit == Exit::Fail)
         {
@@ -171,25 +173,28 @@ impl Paths {
         let mut known = context.initially.clone();
         inequalities::state(context, &shape, &mut known, rows, false);
         claims::state(context, &shape, &mut known, &guesses);
-        let (herd, start) = self.open_herd(context, scope.block, shape.values, known);
+        let (herd, start) = self.open_herd(context, scope.block, shape.values, known, 1);
         arrivals.iter().zip(shape.covers).for_each(|(arrival, cover)| self.cover(arrival.leaf, herd, cover));
         context.spend(40 * arrivals.len())?;
         Ok(start)
     }
 
+    /// A join may lead to the herd of a loop without a step, so its rank must be the higher.
     pub fn open_herd(
         &mut self,
         context: &mut Context,
         block: BlockId,
         values: Substitution,
         known: Known,
+        rank: i128,
     ) -> (HerdId, Arrival) {
         let (state, facts) =
             (State { block, values, size: None }, known.facts()[context.initially.facts().len()..].to_vec());
         if log::log_enabled!(log::Level::Trace) {
             context.log_herd(&state, &facts);
         }
-        let (herd, leaf) = self.tree.add_herd(Herd { traces: vec![state.to_trace()], facts, rank: TermId::ZERO });
+        let (herd, leaf) =
+            self.tree.add_herd(Herd { traces: vec![state.to_trace()], facts, rank: context.terms().constant(rank) });
         (herd, Arrival { state, known, leaf, steps: 0 })
     }
 

@@ -12,6 +12,8 @@ const EFFORT: usize = 14;
 const EFFORT_PER_CASE: usize = 3;
 /// An `ite` that lies under this many others gets only a range.
 const DEEPEST_CHOICE: usize = 3;
+/// A form with more atoms is mostly part of a hash, and gets less effort.
+const LONG_FORM: usize = 4;
 const MOST_PASSES: usize = 8;
 /// A derived relation that is looser than this only repeats the ranges of types.
 const LOOSEST_RELATION: i128 = 1 << 30;
@@ -118,6 +120,20 @@ impl Known {
         (low, self.upper(terms, &form, None).and_then(|most| combination(1, constant, 1, most)))
     }
 
+    /// The sum with constants in place of the quotients that can have just one value, as when nothing wraps around.
+    pub fn without_fixed_quotients(&mut self, terms: &mut Terms, term: TermId) -> TermId {
+        let (constant, mut parts) = terms.linear(term);
+        for (atom, _) in &mut parts {
+            if matches!(terms.node(*atom), Node::Operation(Operator::Divide, ..))
+                && let (Some(low), Some(high)) = self.range(terms, *atom)
+                && low == high
+            {
+                *atom = terms.constant(low);
+            }
+        }
+        terms.sum(constant, &parts)
+    }
+
     fn evaluate(&self, terms: &Terms, formula: TermId, effort: usize) -> Option<bool> {
         let (parts, neutral) = match terms.node(formula) {
             Node::All(parts) => (parts, true),
@@ -140,6 +156,7 @@ impl Known {
     }
 
     fn compare(&self, row: &Row, effort: usize) -> Option<bool> {
+        let effort = if row.form.len() > LONG_FORM { effort.div_ceil(4) } else { effort };
         let negation = Row { form: row.form.negated(), bound: !row.bound };
         let holds = |row: &Row, effort| {
             self.bounds.upper(&row.form, Some(row.bound), effort).is_some_and(|most| most <= row.bound)
@@ -237,13 +254,25 @@ impl Known {
                 })
             });
             // A minimum is at most each of its operands, and so on.
-            let references = values.into_iter().zip(varies).filter_map(|(value, varies)| varies.then_some(value));
+            let references = values
+                .into_iter()
+                .zip(varies)
+                .filter(|&(value, varies)| varies && terms.linear(value).1.len() <= LONG_FORM);
+            let references: Vec<TermId> = references.map(|(value, _)| value).collect();
             for reference in [TermId::ZERO].into_iter().chain(references) {
                 self.bound_choice(terms, choice, values, [cases[0].as_ref(), cases[1].as_ref()], reference);
             }
         }
         if let Some(definition) = terms.definition(choice) {
             self.absorb(terms, definition, true);
+        }
+        // One wrap may undo another, as in `(int)(n - 1u)`.
+        if let Node::Ite(inner, unwrapped, _) = *terms.node(values[0])
+            && terms.as_constant(unwrapped).is_none()
+            && self.evaluate(terms, condition, 0).is_none()
+        {
+            let cases = [inner, terms.not(inner)].map(|case| self.supposing(terms, case));
+            self.bound_choice(terms, choice, [choice; 2], [Some(&cases[0]), Some(&cases[1])], unwrapped);
         }
     }
 
@@ -265,7 +294,8 @@ impl Known {
                 if case.is_some_and(Known::is_absurd) {
                     return Some(most);
                 }
-                let ((form, constant), effort) = (distance(value), if case.is_some() { EFFORT_PER_CASE } else { 0 });
+                let ((form, constant), effort) =
+                    (distance(value), if case.is_some() { 2 * EFFORT_PER_CASE } else { 0 });
                 let own = case.unwrap_or(self).bounds.upper(&form, None, effort)?;
                 Some(most.max(combination(1, own, 1, constant)?))
             });
