@@ -7,6 +7,7 @@ use crate::engine::context::{Arrival, Context};
 use crate::engine::limits::{LARGEST_LOOSE_ATOM, LOOSE_ATOMS, ROWS_PER_PARAMETER};
 use crate::engine::shape::{Case, Shape};
 use goatherd_format::{Node, TermId};
+use goatherd_frontend::memory::{DEPTH, PARENT};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -39,11 +40,16 @@ pub fn proposals(context: &mut Context, shape: &Shape, case: usize, known: &mut 
     loose.retain(|&atom| {
         let is_plain = (related.contains(&atom) || known.bounds().is_narrow(atom))
             && context.measure(atom).size <= LARGEST_LOOSE_ATOM
-            && !matches!(context.terms().node(atom), Node::Ite(..));
+            && match *context.terms().node(atom) {
+                // `Init` says all there is to say of these.
+                Node::Apply(map, _) => !(PARENT..=DEPTH).contains(&map),
+                ref node => !matches!(node, Node::Ite(..)),
+            };
         verdicts.insert(atom, is_plain);
         is_plain
     });
-    loose.sort_unstable();
+    let terminators = known.terminators(context.terms());
+    loose.sort_unstable_by_key(|atom| (terminators.contains(atom), *atom));
     verdicts.extend(loose.into_iter().rev().skip(LOOSE_ATOMS).map(|atom| (atom, false)));
     known.bounds().charge(4 * rows.len());
     let mut rows = project(rows, equations, &|atom| verdicts[&atom]);

@@ -169,7 +169,9 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
             } else {
                 contents
                     .push((anchor.name, self.parameter(map, Place::Contents { map, object: anchor.name }, &values)));
-                let fields = self.plain_fields(map, &chains, anchor).into_iter().map(|offset| (index, offset));
+                let mut fields = self.plain_fields(map, &chains, anchor);
+                fields.extend(self.terminator(map, &chains[0], anchor));
+                let fields = fields.into_iter().map(|offset| (index, offset));
                 keys.extend(fields.filter(|key| !keys.contains(key)).collect::<Vec<_>>());
             }
         }
@@ -332,7 +334,7 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
                 };
                 let room = if self.context.terms().as_constant(offset).is_some() {
                     &mut room[index].0
-                } else if chains.iter().zip(&anchors[index].numbers).all(is_on)
+                } else if (chains.iter().zip(&anchors[index].numbers).all(is_on) || self.within.is_some() && case == 0)
                     && self.context.is_steady(offset, self.within)
                     && self.context.is_small(offset)
                 {
@@ -383,6 +385,17 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
             false
         };
         size.is_none() && chains.iter().enumerate().any(is_blurred)
+    }
+
+    /// An offset at which the object is known to hold 0 on the first path.
+    fn terminator(&mut self, map: Symbol, chain: &Chain, anchor: &Anchor) -> Option<TermId> {
+        let zeros = self.arrivals[0].known.terminators(self.context.terms());
+        zeros.into_iter().find_map(|zero| {
+            let (object, offset) = (anchor.numbers[0], *self.context.terms().node(zero).children().get(1)?);
+            let part = chain.look_up(self.context.terms(), object, offset);
+            (self.context.is_steady(offset, self.within) && self.read(0, map, part, object, offset) == zero)
+                .then_some(offset)
+        })
     }
 
     /// The offsets in a small object at which no path has lost track: its members, beside an array that has changed.

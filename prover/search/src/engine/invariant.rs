@@ -153,9 +153,49 @@ impl Invariant {
             guesses.extend(rows.map(|row| (row.form, Some(row.bound))));
         }
         guesses.extend(shape.free.iter().flat_map(|&place| [1, -1].map(|sign| (Form::single(place, sign), None))));
-        guesses.extend(self.comparisons(context, shape, compared).into_iter().map(|row| (row.form, Some(row.bound))));
+        guesses.extend(
+            self.comparisons(context, shape, &round.arrivals[round.entry].known, compared)
+                .into_iter()
+                .map(|row| (row.form, Some(row.bound))),
+        );
         guesses.extend(self.races(context, round).into_iter().map(|form| (form, Some(0))));
         guesses.extend(self.inherited.iter().map(|(form, direction)| (form.clone(), direction.bound)));
+        let mut is_news = self.adopt(context, round, guesses);
+
+        let mut guesses = claims::about_pointers(context, shape);
+        guesses.extend(claims::about_gaps(context, shape, round.arrivals, round.entry));
+        for case in (round.entry..round.arrivals.len()).take(3) {
+            let own = claims::proposals(context, shape, case, &round.arrivals[case].known);
+            guesses.extend(own.into_iter().filter(|&claim| case == round.entry || shape.has_place(context, claim)));
+        }
+        for claim in guesses {
+            if !self.claims.contains_key(&claim) && self.claims.values().filter(|&&stands| stands).count() < MOST_CLAIMS
+            {
+                let stands = claims::holds(
+                    context,
+                    shape,
+                    Case::Path(round.entry),
+                    &mut round.arrivals[round.entry].known,
+                    claim,
+                )?;
+                is_news |=
+                    stands && !claims::holds(context, shape, Case::Path(0), &mut round.arrivals[0].known, claim)?;
+                self.claims.insert(claim, stands);
+            }
+        }
+        Ok(is_news)
+    }
+
+    /// Adds the relations that the lap tests for, if they hold on entry. True if the lap did not start from them.
+    pub fn adopt_tests(&mut self, context: &mut Context, round: &mut Round, compared: &[TermId]) -> bool {
+        let rows = self.comparisons(context, round.shape, &round.arrivals[round.entry].known, compared);
+        let guesses = rows.into_iter().map(|row| (row.form, Some(row.bound))).collect();
+        self.adopt(context, round, guesses)
+    }
+
+    /// Each form comes with a bound that it is expected to be near.
+    fn adopt(&mut self, context: &mut Context, round: &mut Round, guesses: Vec<(Form, Option<i128>)>) -> bool {
+        let shape = round.shape;
         let mut is_news = false;
         for (form, near) in guesses {
             if self.directions.contains_key(&form) || !round.can_mention(context, &form) {
@@ -185,33 +225,17 @@ impl Invariant {
                 .is_some_and(|bound| round.upper(context, 0, &form, Some(bound)).is_none_or(|assumed| bound < assumed));
             self.directions.insert(form, direction);
         }
-
-        let mut guesses = claims::about_pointers(context, shape);
-        guesses.extend(claims::about_gaps(context, shape, round.arrivals, round.entry));
-        for case in (round.entry..round.arrivals.len()).take(3) {
-            let own = claims::proposals(context, shape, case, &round.arrivals[case].known);
-            guesses.extend(own.into_iter().filter(|&claim| case == round.entry || shape.has_place(context, claim)));
-        }
-        for claim in guesses {
-            if !self.claims.contains_key(&claim) && self.claims.values().filter(|&&stands| stands).count() < MOST_CLAIMS
-            {
-                let stands = claims::holds(
-                    context,
-                    shape,
-                    Case::Path(round.entry),
-                    &mut round.arrivals[round.entry].known,
-                    claim,
-                )?;
-                is_news |=
-                    stands && !claims::holds(context, shape, Case::Path(0), &mut round.arrivals[0].known, claim)?;
-                self.claims.insert(claim, stands);
-            }
-        }
-        Ok(is_news)
+        is_news
     }
 
     /// The inequalities in the lap's tests and their negations, with each parameter read as its place.
-    fn comparisons(&mut self, context: &mut Context, shape: &Shape, conditions: &[TermId]) -> Vec<Row> {
+    fn comparisons(
+        &mut self,
+        context: &mut Context,
+        shape: &Shape,
+        on_entry: &Known,
+        conditions: &[TermId],
+    ) -> Vec<Row> {
         let (mut todo, mut seen, mut rows) = (conditions.to_vec(), BTreeSet::new(), Vec::new());
         while let Some(formula) = todo.pop() {
             if !seen.insert(formula) {
@@ -220,6 +244,9 @@ impl Invariant {
                 todo.extend(parts);
             }
             let Some(row) = Row::of(context.terms(), formula) else { continue };
+            for atom in row.form.atoms().filter(|_| row.form.len() <= 3) {
+                todo.extend(hidden_tests(context, on_entry, atom));
+            }
             let over_places =
                 row.form.atoms().try_fold(row.clone(), |row, atom| match shape.can_mention(context, atom) {
                     true => Some(row),
@@ -280,6 +307,28 @@ impl Invariant {
         claims::state(context, shape, &mut known, &standing);
         known
     }
+}
+
+/// What a test of the atom's value also tests: the conditions in it, or whether it is the end of a string.
+fn hidden_tests(context: &mut Context, on_entry: &Known, atom: TermId) -> Vec<TermId> {
+    let (mut tests, mut todo) = (Vec::new(), Vec::from_iter(context.is_small(atom).then_some(atom)));
+    let terms = context.terms();
+    while let Some(term) = todo.pop() {
+        match terms.node(term).clone() {
+            Node::Ite(condition, then, otherwise) => {
+                tests.push(condition);
+                todo.extend([then, otherwise]);
+            }
+            Node::Apply(_, point) if point.len() == 2 => {
+                for terminator in on_entry.terminators_like(terms, term) {
+                    tests.push(terms.less(point[1], terms.node(terminator).children()[1]));
+                }
+            }
+            Node::Apply(..) => {}
+            node => todo.extend(node.children()),
+        }
+    }
+    tests
 }
 
 /// The bound to try after a lap has reached `most`: a number that the loop tests for, or at last the type's limit.

@@ -76,7 +76,7 @@ pub const MOVING_CELLS: usize = 4;
 pub const USELESS_STORES: usize = 6;
 /// A herd has facts about at most this many terms, such as items of arrays, that none of its values mentions.
 pub const LOOSE_ATOMS: usize = 8;
-pub const LARGEST_LOOSE_ATOM: u32 = 8;
+pub const LARGEST_LOOSE_ATOM: u32 = 10;
 /// The facts of a herd that are no inequalities.
 pub const MOST_CLAIMS: usize = 24;
 pub const GAPS_PER_PLACE: usize = 3;

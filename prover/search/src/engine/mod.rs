@@ -213,11 +213,14 @@ impl<'p> Engine<'_, 'p> {
             } else if has_grown {
                 invariant.forgive();
             }
-            let mut has_changed = invariant.weaken(context, round)?;
             discoveries = if has_grown { ROUNDS_OF_DISCOVERY } else { discoveries.saturating_sub(1) };
-            let has_news =
-                discoveries > 0 && invariant.discover(context, round, &self.paths.conditions[mark.conditions..])?;
+            let compared = &self.paths.conditions[mark.conditions..];
+            // The first lap from a herd shows what the loop tests for. Other facts may need that to survive.
+            let is_early = number == 1 && invariant.adopt_tests(context, round, compared);
+            let mut has_changed = is_early || invariant.weaken(context, round)?;
+            let has_news = is_early || discoveries > 0 && invariant.discover(context, round, compared)?;
             has_changed |= has_grown || has_news;
+            discoveries += usize::from(is_early);
             if !has_changed && !std::mem::replace(&mut has_narrowed, true) {
                 has_changed = invariant.narrow(context, round);
             }
@@ -230,9 +233,7 @@ impl<'p> Engine<'_, 'p> {
                     return Ok(lap.exits);
                 }
                 // Without its bounds, a counter may wrap and so lose its equations for good.
-                Some((_, _, earlier)) if number == 1 && has_grown && has_news && wraps(context, &shape) => {
-                    shape = earlier
-                }
+                Some((_, _, earlier)) if is_early && has_grown && wraps(context, &shape) => shape = earlier,
                 _ => {}
             }
             context.spend(100 * arrivals.len())?;

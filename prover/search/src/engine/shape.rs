@@ -101,6 +101,14 @@ impl Shape {
             shape.inherited.extend(context.measure(value).parameters.iter());
         }
         shape.inherited.retain(|&symbol| !shape.covers[0].contains_key(&symbol) && !context.stores.is_junk(symbol));
+        // Where a string ends matters even when no variable says so any more.
+        for terminator in arrivals[0].known.terminators(context.terms()) {
+            let map = symbol_of(context.terms(), terminator)
+                .filter(|map| shape.inherited.contains(map) || context.names.birth(*map).is_none());
+            if map.is_some() && context.is_steady(terminator, within) && context.is_small(terminator) {
+                shape.inherited.extend(context.measure(terminator).parameters.iter());
+            }
+        }
         shape
     }
 

@@ -73,6 +73,11 @@ impl Bounds {
         matches!(self.ranges.get(&atom), Some(&[Some(high), Some(low)]) if high + low < i128::from(u8::MAX))
     }
 
+    /// The atoms that are 0, in no order.
+    pub fn zeros(&self) -> Vec<TermId> {
+        self.ranges.iter().filter(|(_, range)| **range == [Some(0); 2]).map(|(&atom, _)| atom).collect()
+    }
+
     pub fn atom_count(&self) -> usize {
         self.ranges.len()
     }

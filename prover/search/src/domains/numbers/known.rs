@@ -6,6 +6,7 @@
 use super::bounds::Bounds;
 use super::form::{Form, Row, combination};
 use goatherd_format::{Node, Operator, TermId, Terms};
+use goatherd_frontend::memory::POINTER_OFFSET;
 
 /// How many remainders [`Bounds::upper`] looks at for a question, and for a case of a disjunction.
 const EFFORT: usize = 14;
@@ -14,6 +15,7 @@ const EFFORT_PER_CASE: usize = 3;
 const DEEPEST_CHOICE: usize = 3;
 /// A form with more atoms is mostly part of a hash, and gets less effort.
 const LONG_FORM: usize = 4;
+const MOST_TERMINATORS: usize = 4;
 const MOST_PASSES: usize = 8;
 /// A derived relation that is looser than this only repeats the ranges of types.
 const LOOSEST_RELATION: i128 = 1 << 30;
@@ -134,6 +136,22 @@ impl Known {
         terms.sum(constant, &parts)
     }
 
+    /// The latest items of arrays that are known to be 0.
+    pub fn terminators(&self, terms: &Terms) -> Vec<TermId> {
+        let mut zeros = self.bounds.zeros();
+        zeros.retain(|&atom| matches!(terms.node(atom), Node::Apply(map, point) if point.len() == 2 && terms.as_constant(point[1]).is_none() && *map != POINTER_OFFSET));
+        zeros.sort_unstable_by(|left, right| right.cmp(left));
+        zeros.truncate(MOST_TERMINATORS);
+        zeros
+    }
+
+    /// Those in the same array as the item.
+    pub fn terminators_like(&self, terms: &Terms, item: TermId) -> Vec<TermId> {
+        let array =
+            |atom| if let Node::Apply(map, point) = terms.node(atom) { Some((*map, point.first())) } else { None };
+        self.terminators(terms).into_iter().filter(|&zero| zero != item && array(zero) == array(item)).collect()
+    }
+
     fn evaluate(&self, terms: &Terms, formula: TermId, effort: usize) -> Option<bool> {
         let (parts, neutral) = match terms.node(formula) {
             Node::All(parts) => (parts, true),
@@ -226,6 +244,14 @@ impl Known {
                 if let Some(definition) = terms.definition(term) {
                     self.meet(terms, dividend, depth);
                     self.absorb(terms, definition, true);
+                }
+            }
+            Node::Apply(_, ref point) if point.len() == 2 => {
+                // An item that is not 0 is not the terminator.
+                for terminator in self.terminators_like(terms, term) {
+                    let Some(lemma) = terms.congruence(term, terminator) else { continue };
+                    self.meet(terms, lemma, depth + 1);
+                    self.absorb(terms, lemma, true);
                 }
             }
             Node::Ite(condition, then, otherwise) => {
