@@ -5,7 +5,7 @@ use super::initial::Deferred;
 use crate::lower::format1::Flaw;
 use crate::lower::values::{Operand, Pointer};
 use crate::map::{Ending, Failure, Havoc};
-use crate::memory::{DEAD, END, KIND, READ_ONLY, SPAN, START, WRITABLE};
+use crate::memory::{DEAD, END, HEAP, KIND, READ_ONLY, SPAN, START, WRITABLE};
 use crate::refusal::{Result, unsupported};
 use crate::target::PTRDIFF_MAX;
 use crate::typed::{FunctionId, Local, NodeId, Type};
@@ -58,7 +58,7 @@ pub struct Contents {
 pub struct Objects {
     pub fixed: Vec<Fixed>,
     pub sites: Vec<Site>,
-    /// For a site that repeats: how many numbers it has used, and the number of its object.
+    /// For a site that repeats: a count of at least the numbers that it has used, and the number of its object.
     counters: BTreeMap<usize, (Symbol, Symbol)>,
     pub statics: BTreeMap<NodeId, Result<Operand>>,
     pub strings: BTreeMap<(Vec<i128>, i128, Option<FunctionId>), Pointer>,
@@ -108,7 +108,10 @@ pub fn new_site(machine: &mut Machine, kind: i128, size: TermId, alignment: i128
     let site = machine.objects.sites.len();
     machine.objects.sites.push(Site { kind, size: machine.terms.as_constant(size), alignment, ..Site::default() });
     if machine.survey.sites.get(site).is_some_and(|surveyed| surveyed.repeats) {
-        let variables = (machine.code.new_counter(), machine.code.temporary());
+        // A counter lives for the whole run, and inlining makes many sites of locals, so those share one.
+        let is_shared = kind != HEAP && !machine.rules.is_format_1 && !machine.rules.is_elastic;
+        let counter = if is_shared { machine.zeroed_extra("locals", 0) } else { machine.code.new_counter() };
+        let variables = (counter, machine.code.temporary());
         machine.objects.counters.insert(site, variables);
     }
     site

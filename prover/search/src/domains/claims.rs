@@ -1,13 +1,13 @@
 //! Facts that are no linear inequalities over places: disjunctions, and facts about the items that a place indexes.
 //! They are proposed, and kept if they hold on every path.
 
-use super::numbers::{Form, Known};
+use super::numbers::{Form, Known, Row};
 use crate::budget::Exhausted;
 use crate::engine::context::{Arrival, Context};
 use crate::engine::limits::{GAPS_PER_PLACE, MOST_CLAIMS};
 use crate::engine::names::Place;
 use crate::engine::shape::{Case, Shape};
-use goatherd_format::{Node, Substitution, Symbol, TermId};
+use goatherd_format::{Node, Substitution, Symbol, TermId, Terms};
 use goatherd_frontend::memory::POINTER_OFFSET;
 
 /// What one path knows, in terms of places.
@@ -15,7 +15,11 @@ pub fn proposals(context: &mut Context, shape: &Shape, case: usize, known: &Know
     let renaming = renaming(context, shape, case);
     let mut facts: Vec<TermId> = known.disjunctions().collect();
     let unchanged = facts.clone();
+    let terminators = known.terminators(context.terms());
     for row in known.bounds().rows() {
+        if !context.limits.asks_solver && !row.form.atoms().all(|atom| terminators.contains(&atom)) {
+            continue;
+        }
         let is_moved_item = |atom| {
             matches!(context.terms().node(atom), Node::Apply(_, point) if !point.is_empty())
                 && context.measure(atom).parameters.iter().any(|symbol| renaming.contains_key(symbol))
@@ -33,9 +37,20 @@ pub fn proposals(context: &mut Context, shape: &Shape, case: usize, known: &Know
         }
     }
     claims.extend(unchanged.into_iter().rev());
+    // Which characters a test has ruled out is rarely needed later, and there is much of it.
+    claims.retain(|&claim| context.limits.asks_solver || !is_about_a_letter(context.terms(), claim));
     claims.retain(|&claim| shape.can_mention(context, claim));
     claims.truncate(MOST_CLAIMS);
     claims
+}
+
+fn is_about_a_letter(terms: &Terms, claim: TermId) -> bool {
+    let is_such = |&case: &TermId| {
+        Row::of(terms, case).is_some_and(|row| {
+            row.bound.abs() > 1 && matches!(row.form.parts(), [(atom, _)] if matches!(terms.node(*atom), Node::Apply(_, point) if point.len() == 2))
+        })
+    };
+    matches!(terms.node(claim), Node::Any(cases) if cases.iter().all(is_such))
 }
 
 /// The parameters of a path that are a place's value, give or take what the herd inherits.

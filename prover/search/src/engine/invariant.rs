@@ -10,7 +10,9 @@ use crate::domains::numbers::{Form, Known, Row};
 use crate::domains::{claims, inequalities};
 use goatherd_format::{Node, TermId};
 use goatherd_frontend::VariableRole;
+use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem::take;
 
 /// A form over places, and the search for its bound.
 #[derive(Clone, Debug, Default)]
@@ -33,6 +35,7 @@ pub struct Invariant {
     clocks: Vec<(TermId, i128, i128)>,
     /// What an earlier visit of the loop found, which has yet to be tried on this entry.
     inherited: BTreeMap<Form, Direction>,
+    inherited_claims: Vec<TermId>,
 }
 
 /// The paths of a [`Shape`] at a loop's head: some that may be ignored, then the entry, then the ends of the laps.
@@ -65,13 +68,11 @@ impl Invariant {
     /// For another visit of the loop.
     pub fn resumed(mut self, forgives: bool) -> Self {
         self.inherited.append(&mut self.directions);
-        self.inherited.retain(|form, direction| {
-            form.len() == 1 || direction.bound.is_some() || self.thresholds.contains_key(form)
-        });
         for direction in self.inherited.values_mut().filter(|direction| forgives && direction.bound.is_none()) {
             *direction = Direction::default();
         }
-        self.claims.clear();
+        self.inherited_claims =
+            take(&mut self.claims).into_iter().filter_map(|(claim, stands)| stands.then_some(claim)).collect();
         self.clocks.clear();
         self
     }
@@ -153,16 +154,14 @@ impl Invariant {
             guesses.extend(rows.map(|row| (row.form, Some(row.bound))));
         }
         guesses.extend(shape.free.iter().flat_map(|&place| [1, -1].map(|sign| (Form::single(place, sign), None))));
-        guesses.extend(
-            self.comparisons(context, shape, &round.arrivals[round.entry].known, compared)
-                .into_iter()
-                .map(|row| (row.form, Some(row.bound))),
-        );
+        self.note_tests(context, shape, &round.arrivals[round.entry].known, compared);
+        guesses.extend(self.tested_forms());
         guesses.extend(self.races(context, round).into_iter().map(|form| (form, Some(0))));
         guesses.extend(self.inherited.iter().map(|(form, direction)| (form.clone(), direction.bound)));
         let mut is_news = self.adopt(context, round, guesses);
 
         let mut guesses = claims::about_pointers(context, shape);
+        guesses.extend(take(&mut self.inherited_claims).into_iter().filter(|&claim| shape.can_mention(context, claim)));
         guesses.extend(claims::about_gaps(context, shape, round.arrivals, round.entry));
         for case in (round.entry..round.arrivals.len()).take(3) {
             let own = claims::proposals(context, shape, case, &round.arrivals[case].known);
@@ -188,9 +187,13 @@ impl Invariant {
 
     /// Adds the relations that the lap tests for, if they hold on entry. True if the lap did not start from them.
     pub fn adopt_tests(&mut self, context: &mut Context, round: &mut Round, compared: &[TermId]) -> bool {
-        let rows = self.comparisons(context, round.shape, &round.arrivals[round.entry].known, compared);
-        let guesses = rows.into_iter().map(|row| (row.form, Some(row.bound))).collect();
-        self.adopt(context, round, guesses)
+        self.note_tests(context, round.shape, &round.arrivals[round.entry].known, compared);
+        self.adopt(context, round, self.tested_forms())
+    }
+
+    fn tested_forms(&self) -> Vec<(Form, Option<i128>)> {
+        let nearest = |bounds: &BTreeSet<i128>| bounds.iter().copied().min_by_key(|bound| bound.abs());
+        self.thresholds.iter().map(|(form, bounds)| (form.clone(), nearest(bounds))).collect()
     }
 
     /// Each form comes with a bound that it is expected to be near.
@@ -228,15 +231,9 @@ impl Invariant {
         is_news
     }
 
-    /// The inequalities in the lap's tests and their negations, with each parameter read as its place.
-    fn comparisons(
-        &mut self,
-        context: &mut Context,
-        shape: &Shape,
-        on_entry: &Known,
-        conditions: &[TermId],
-    ) -> Vec<Row> {
-        let (mut todo, mut seen, mut rows) = (conditions.to_vec(), BTreeSet::new(), Vec::new());
+    /// Notes the inequalities in the lap's tests and their negations, with each parameter read as its place.
+    fn note_tests(&mut self, context: &mut Context, shape: &Shape, on_entry: &Known, conditions: &[TermId]) {
+        let (mut todo, mut seen) = (conditions.to_vec(), FxHashSet::default());
         while let Some(formula) = todo.pop() {
             if !seen.insert(formula) {
                 continue;
@@ -257,12 +254,10 @@ impl Invariant {
                 && row.form.atoms().all(|atom| shape.can_mention(context, atom))
             {
                 for side in [Row { form: row.form.negated(), bound: !row.bound }, row] {
-                    self.thresholds.entry(side.form.clone()).or_default().extend([side.bound, side.bound + 1]);
-                    rows.push(side);
+                    self.thresholds.entry(side.form).or_default().extend([side.bound, side.bound + 1]);
                 }
             }
         }
-        rows
     }
 
     /// A place that moves at most so fast stays behind one that moves in every lap.
@@ -272,7 +267,8 @@ impl Invariant {
         for (&place, sign) in shape.free.iter().flat_map(|place| [(place, 1), (place, -1)]) {
             let start = Form::of(context.terms(), shape.value(place, Case::Path(round.entry)).unwrap_or(place));
             let relative = Form::single(place, sign).combined(1, &start.0, -sign);
-            let Some(moved) = relative.filter(|_| !shape.moving_pointers.contains(&place)) else { continue };
+            let is_own = matches!(context.names.place(place), Some(Place::Variable(variable)) if context.role(variable) == VariableRole::Internal);
+            let Some(moved) = relative.filter(|_| !is_own && !shape.moving_pointers.contains(&place)) else { continue };
             let is_first = round.entry == 0;
             let mut most = |form: &Form, from: i128| {
                 Some(round.upper_after_laps(context, form, i128::MIN / 2)? - from).filter(|&it| !is_vast(it))

@@ -3,6 +3,7 @@
 //! So its cost follows the size of the code. It decides what it can by cheap facts, and leaves the solver the checks
 //! that remain, and the final proof of the facts that turn out to be needed.
 
+mod ascent;
 pub mod context;
 mod invariant;
 pub mod limits;
@@ -15,18 +16,16 @@ mod tree;
 use crate::proof::{Plan, show};
 use crate::search::{Miss, Stuck};
 use crate::symbolic::{Executor, Flow, Loop, State};
+use ascent::{Ascent, Visit};
 use context::{Arrival, Context};
 use goatherd_format::{BlockId, Dialect, Exit, Substitution};
 use goatherd_frontend::{Ending, SourceMap};
-use invariant::{Invariant, Round};
-use limits::{
-    HUGE_VALUE, LAST_GROWTH, LONGEST_PATH, Limits, MOST_ROUNDS, ROUNDS_OF_DISCOVERY, TRIED_STEPS, UNROLLED_STEPS,
-};
+use limits::{HUGE_VALUE, LONGEST_PATH, Limits, TRIED_STEPS, UNROLLED_STEPS};
 use partition::Partitioner;
 use paths::Paths;
 use rustc_hash::{FxHashMap, FxHashSet};
-use shape::Shape;
 use std::collections::BTreeMap;
+use std::mem::take;
 
 struct Engine<'e, 'p> {
     context: Context<'e, 'p>,
@@ -34,7 +33,7 @@ struct Engine<'e, 'p> {
     paths: Paths,
     partitioner: Partitioner,
     /// By head: what the last visit of each loop found.
-    invariants: FxHashMap<BlockId, Invariant>,
+    visits: FxHashMap<BlockId, Visit>,
     /// The loops that were run lap by lap in vain.
     endless: FxHashSet<BlockId>,
 }
@@ -48,9 +47,9 @@ struct Lap {
 
 pub fn attempt(executor: &mut Executor<'_>, source: &SourceMap, limits: Limits) -> Result<Plan, Miss> {
     let (flow, state) = (executor.flow, State { size: None, ..executor.initial_state(&Substitution::new()) });
-    let (paths, partitioner, invariants, endless) = Default::default();
+    let (paths, partitioner, visits, endless) = Default::default();
     let mut engine =
-        Engine { context: Context::new(executor, source, limits), flow, paths, partitioner, invariants, endless };
+        Engine { context: Context::new(executor, source, limits), flow, paths, partitioner, visits, endless };
     let (leaf, known) = (engine.paths.tree.start(), engine.context.initially.clone());
     engine.run(None, vec![Arrival { state, known, leaf, steps: 0 }])?;
     Ok(engine.paths.tree.into_plan(leaf))
@@ -128,12 +127,6 @@ impl<'p> Engine<'_, 'p> {
         self.run(Some(the_loop), onward)
     }
 
-    /// A lap that can be taken back.
-    fn trial_lap(&mut self, the_loop: &'p Loop, entry: &Arrival) -> Result<Lap, Miss> {
-        let start = Arrival { leaf: self.paths.tree.try_from(entry.leaf), ..entry.clone() };
-        self.lap(the_loop, vec![start])
-    }
-
     /// Gives the paths that leave the loop.
     fn run_loop(&mut self, the_loop: &'p Loop, arrivals: Vec<Arrival>) -> Result<Vec<Arrival>, Miss> {
         let (mut entries, sideways): (Vec<_>, Vec<_>) =
@@ -190,70 +183,21 @@ impl<'p> Engine<'_, 'p> {
         Ok(None)
     }
 
-    /// Runs laps from ever more general herds, until one covers its own laps.
     fn find_invariant(&mut self, the_loop: &'p Loop, entry: Arrival) -> Result<Vec<Arrival>, Miss> {
-        let (head, scope) = (the_loop.head, self.context.names.visit(the_loop.head));
-        let mark = self.paths.mark(&self.context);
-        let mut lap = self.trial_lap(the_loop, &entry)?;
-        if lap.again.is_empty() {
-            return Ok(lap.exits);
-        }
-        let mut invariant = self.invariants.remove(&head).unwrap_or_default().resumed(self.context.limits.forgives);
-        let (mut last, mut discoveries, mut has_narrowed) = (None, ROUNDS_OF_DISCOVERY, false);
-        for number in 0..MOST_ROUNDS {
-            let start = last.as_ref().map(|(_, start, _): &(_, Arrival, Shape)| start.clone());
-            let first = usize::from(start.is_some());
-            let mut arrivals: Vec<Arrival> = start.into_iter().chain([entry.clone()]).chain(lap.again).collect();
-            let context = &mut self.context;
-            let mut shape = Shape::of(context, &mut arrivals, scope, Some(the_loop));
-            let has_grown = last.as_ref().is_none_or(|(_, start, _)| start.state.values != shape.values);
-            let round = &mut Round { shape: &shape, arrivals: &mut arrivals, entry: first };
-            if has_grown && number > LAST_GROWTH {
-                break;
-            } else if has_grown {
-                invariant.forgive();
-            }
-            discoveries = if has_grown { ROUNDS_OF_DISCOVERY } else { discoveries.saturating_sub(1) };
-            let compared = &self.paths.conditions[mark.conditions..];
-            // The first lap from a herd shows what the loop tests for. Other facts may need that to survive.
-            let is_early = number == 1 && invariant.adopt_tests(context, round, compared);
-            let mut has_changed = is_early || invariant.weaken(context, round)?;
-            let has_news = is_early || discoveries > 0 && invariant.discover(context, round, compared)?;
-            has_changed |= has_grown || has_news;
-            discoveries += usize::from(is_early);
-            if !has_changed && !std::mem::replace(&mut has_narrowed, true) {
-                has_changed = invariant.narrow(context, round);
-            }
-            log::trace!("loop {} round {number}: grown {has_grown}, news {has_news}, changed {has_changed}", head.0);
-            match last {
-                Some((herd, ..)) if !has_changed => {
-                    let covers = arrivals.iter().zip(shape.covers).skip(first);
-                    covers.for_each(|(arrival, cover)| self.paths.cover(arrival.leaf, herd, cover));
-                    self.invariants.insert(head, invariant);
-                    return Ok(lap.exits);
-                }
-                // Without its bounds, a counter may wrap and so lose its equations for good.
-                Some((_, _, earlier)) if is_early && has_grown && wraps(context, &shape) => shape = earlier,
-                _ => {}
-            }
-            context.spend(100 * arrivals.len())?;
-            self.paths.undo(context, mark);
-            let known = invariant.facts(context, &shape);
-            let (herd, start) = self.paths.open_herd(context, head, shape.values.clone(), known, 0);
-            last = Some((herd, start.clone(), shape));
+        let earlier = self.visits.remove(&the_loop.head).unwrap_or_default();
+        let (mut ascent, mut lap) =
+            (Ascent::new(&mut self.context, &self.paths, the_loop, entry, earlier), Lap::default());
+        let first = ascent.first_start(&mut self.paths);
+        let runs_once = first.is_some() && {
+            lap = self.lap(the_loop, Vec::from_iter(first))?;
+            lap.again.is_empty()
+        };
+        while !runs_once
+            && let Some(start) = ascent.next_start(&mut self.context, &mut self.paths, take(&mut lap.again))?
+        {
             lap = self.lap(the_loop, vec![start])?;
         }
-        log::debug!("the loop at block {} does not settle", head.0);
-        Err(Miss::Stuck(None))
+        self.visits.insert(the_loop.head, ascent.into_visit());
+        Ok(lap.exits)
     }
-}
-
-/// Whether some lap gives a parameter a value that is more than a sum of others.
-fn wraps(context: &mut Context, shape: &Shape) -> bool {
-    let values = shape.covers.iter().flat_map(|cover| cover.values().copied());
-    let terms = &context.executor.terms;
-    let mut atoms = values.filter(|&value| terms.arity(value) == 0).flat_map(|value| terms.linear(value).1);
-    atoms.any(|(atom, _)| {
-        matches!(terms.node(atom), goatherd_format::Node::Ite(..) | goatherd_format::Node::Operation(..))
-    })
 }
