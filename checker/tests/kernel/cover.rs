@@ -206,3 +206,43 @@ fn what_one_herd_learns_is_not_known_in_the_next() {
     let herds = [(lone(0, "x = x", &["0 < x"]), [&[again], &rules[..]].concat()), (lone(0, "x = x", &[]), rules)];
     assert_eq!(verdict(&program, &[cover(1, &[], "")], &herds), Err(UnknownFormula));
 }
+
+/// The program makes `m` the first map, and the herd says that it is the second.
+fn covers_map(init: &[&str], actual: &str, wanted: &str) -> Result<(), Reason> {
+    let program = program(init, &[&format!("m = {actual}; goto 1"), "stop"]);
+    verdict(&program, &[step(0, &[]), cover(0, &[], "")], &[(lone(1, &format!("m = {wanted}"), &[]), vec![Stop])])
+}
+
+#[test]
+fn stores_may_be_reordered_and_those_that_are_hidden_dropped() {
+    let stores = "ite(a == 1, x, ite(a == 2, y, ite(a == 1, z, m(a))))";
+    assert_eq!(covers_map(&[], stores, "ite(a == 2, y, ite(a == 1, x, m(a)))"), Ok(()));
+    assert_eq!(covers_map(&[], stores, "ite(a == 2, y, ite(a == 1, z, m(a)))"), Err(OtherValue));
+    assert_eq!(covers_map(&["x == z"], stores, "ite(a == 2, y, ite(a == 1, z, m(a)))"), Ok(()));
+    assert_eq!(covers_map(&[], stores, "ite(a == 1, x, m(a))"), Err(OtherValue));
+    assert_eq!(covers_map(&[], "m(a)", "ite(a == 1, x, m(a))"), Err(OtherValue));
+}
+
+#[test]
+fn stores_at_points_that_may_be_the_same_keep_their_order() {
+    let [one, other] = ["ite(a == x, 1, ite(a == y, 2, m(a)))", "ite(a == y, 2, ite(a == x, 1, m(a)))"];
+    assert_eq!(covers_map(&[], one, other), Err(OtherValue));
+}
+
+#[test]
+fn only_an_equation_with_a_closed_term_makes_a_point() {
+    // Each agrees with `m` where the argument is 1.
+    for condition in ["a <= 1", "1 <= a", "a == 1 || a == 2", "1 <= a && a <= 2", "a == m(a)"] {
+        assert_eq!(covers_map(&[], &format!("ite({condition}, m(1), m(a))"), "m(a)"), Err(OtherValue), "{condition}");
+    }
+    assert_eq!(covers_map(&[], "ite(a == 1 && x < y, m(1), m(a))", "m(a)"), Ok(()));
+}
+
+#[test]
+fn what_lies_under_and_inside_the_layers_must_agree() {
+    assert_eq!(covers_map(&[], "ite(a == 1, x, m(a))", "ite(a == 1, x, 0)"), Err(OtherValue));
+    let inside = |value| format!("ite(a < 0, {value}, 0)");
+    assert_eq!(covers_map(&[], &inside("ite(a == 1, x, m(a))"), &inside("m(a)")), Ok(()));
+    assert_eq!(covers_map(&[], &inside("ite(a + 1 == 0, x, m(a))"), &inside("m(a)")), Err(OtherValue));
+    assert_eq!(covers_map(&[], &inside("x"), &inside("y")), Err(OtherValue));
+}

@@ -218,3 +218,35 @@ fn no_result_depends_on_the_order_of_ids() {
         }
     });
 }
+
+#[test]
+fn maps_whose_pointwise_equations_hold_are_equal() {
+    let agreements = std::cell::Cell::new(0);
+    for_each_seed(20_000, |builder, seed| {
+        let (terms, random) = (&mut *builder.terms, &mut builder.random);
+        let mut layer = |_| {
+            let tests = [0, 1].map(|index| {
+                let (argument, point) = (terms.argument(index), random.i128(0..3));
+                let point = if point == 2 { terms.symbol(Symbol(index.into())) } else { terms.constant(point) };
+                [terms.equal(argument, point), terms.equal(argument, point), terms.less(argument, point), TermId::TRUE]
+                    [random.usize(..4)]
+            });
+            (terms.all(&tests), terms.constant(random.i128(0..2)))
+        };
+        let layers = [0; 3].map(&mut layer);
+        let [left, right] = [(); 2].map(|()| {
+            let chosen = (0..random.usize(1..5)).map(|_| layers[random.usize(..3)]).collect::<Vec<_>>();
+            chosen.into_iter().fold(TermId::ZERO, |below, (condition, value)| terms.ite(condition, value, below))
+        });
+        let (equations, whole) = (terms.pointwise_equations(left, right), terms.equal(left, right));
+        let holds = |formula| {
+            let mut points = (-7..=7).flat_map(|first| (-7..=7).map(move |second| [first, second]));
+            points.all(|point| value(terms, formula, World { arguments: &point, ..builder.world }) == 1)
+        };
+        if left != right && !equations.contains(&whole) && equations.into_iter().all(holds) {
+            assert!(holds(whole), "seed {seed}");
+            agreements.set(agreements.get() + 1);
+        }
+    });
+    assert!(agreements.get() > 500, "{agreements:?}");
+}

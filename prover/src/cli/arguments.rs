@@ -97,8 +97,10 @@ pub enum Format {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Stage {
     Scapegoats,
+    /// Both searches for invariants.
     Summaries,
-    Flow,
+    /// The second of those, which leaves the engine.
+    Histories,
     /// The concrete runs, which look for counterexamples and rule out vacuity.
     Runs,
 }

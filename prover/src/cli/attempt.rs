@@ -226,8 +226,8 @@ fn race(harness: &Harness, programs: &Arc<Programs>, request: &Request, deadline
         work: request.work,
         jobs: request.threads,
         scapegoats: request.has(Stage::Scapegoats),
-        summaries: request.has(Stage::Summaries),
-        flow: request.has(Stage::Flow),
+        summaries: request.has(Stage::Summaries) && request.has(Stage::Histories),
+        flow: request.has(Stage::Summaries),
     };
     let (findings, receiver) = mpsc::channel();
     // The search sends word if it has a proof, and otherwise just hangs up.

@@ -5,6 +5,7 @@ mod certificates;
 mod check;
 mod corpus;
 mod differential;
+mod engine;
 mod examples;
 mod folders;
 mod inspect;

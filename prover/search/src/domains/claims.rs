@@ -7,6 +7,7 @@ use crate::engine::context::{Arrival, Context};
 use crate::engine::limits::{GAPS_PER_PLACE, MOST_CLAIMS};
 use crate::engine::names::Place;
 use crate::engine::shape::{Case, Shape};
+use crate::symbolic::subterms;
 use goatherd_format::{Node, Substitution, Symbol, TermId, Terms};
 use goatherd_frontend::memory::POINTER_OFFSET;
 
@@ -102,9 +103,10 @@ pub fn about_gaps(context: &mut Context, shape: &Shape, arrivals: &[Arrival], fi
     claims
 }
 
-/// A pointer without an object is NULL.
-pub fn about_pointers(context: &mut Context, shape: &Shape) -> Vec<TermId> {
-    let mut claims = Vec::new();
+/// What is tried at every herd: the facts about the frames of a recursion, and that a pointer without an object is NULL.
+pub fn customary(context: &mut Context, shape: &Shape) -> Vec<TermId> {
+    let mut claims = context.frames.standing.clone();
+    claims.retain(|&claim| shape.can_mention(context, claim));
     for &object in &shape.moving_pointers {
         let other_half = match context.names.place(object) {
             Some(Place::Variable(variable)) => Place::Variable(Symbol(variable.0 + 1)),
@@ -129,13 +131,25 @@ pub fn holds(
     claim: TermId,
 ) -> Result<bool, Exhausted> {
     let goal = shape.restate_formula(context.terms(), claim, case);
+    if context.terms().arity(goal) > 0 {
+        return Ok(known.facts().contains(&goal) || context.executor.proves(known.facts(), goal)?);
+    }
     Ok(known.entails(context.terms(), goal) || context.solver_proves(known, goal)?)
 }
 
 pub fn state(context: &mut Context, shape: &Shape, known: &mut Known, claims: &[TermId]) {
     for &claim in claims {
         let fact = shape.restate_formula(context.terms(), claim, Case::Herd);
-        if known.truth(context.terms(), fact) != Some(true) {
+        let terms = &context.executor.terms;
+        if terms.arity(fact) > 0 {
+            let read_at_argument = |term| match terms.node(term) {
+                Node::Apply(map, point) if matches!(point[..], [at] if *terms.node(at) == Node::Argument(0)) => {
+                    Some(*map)
+                }
+                _ => None,
+            };
+            known.assume_for_all(fact, subterms(terms, &[fact]).into_iter().filter_map(read_at_argument));
+        } else if known.truth(context.terms(), fact) != Some(true) {
             known.assume(context.terms(), fact);
         }
     }

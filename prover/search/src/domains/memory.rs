@@ -108,7 +108,8 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
                 value = self.context.resolve(&mut arrival.known, value, &Substitution::new());
                 value = arrival.known.without_fixed_quotients(self.context.terms(), value);
             }
-            if is_object { pinned(self.context, &mut arrival.known, value) } else { value }
+            let is_restored = matches!(self.context.terms().node(value), Node::Apply(_, point) if point.len() == 1);
+            if is_object || is_restored { pinned(self.context, &mut arrival.known, value) } else { value }
         };
         let settled: Vec<TermId> = values.iter().zip(self.arrivals.iter_mut()).map(settle).collect();
         if all_same(&settled) {

@@ -2,8 +2,11 @@
 
 pub mod affine;
 pub mod claims;
+pub mod frames;
 pub mod inequalities;
 pub mod memory;
 pub mod numbers;
 pub mod projection;
 pub mod stores;
+#[cfg(test)]
+mod tests;

@@ -4,6 +4,7 @@ use super::limits::{LARGEST_VALUE, Limits};
 use super::names::{Measure, Measures, Names, Place};
 use super::tree::Leaf;
 use crate::budget::Exhausted;
+use crate::domains::frames::Frames;
 use crate::domains::numbers::{Form, Known};
 use crate::domains::stores::Stores;
 use crate::proof::show;
@@ -27,6 +28,7 @@ pub struct Context<'e, 'p> {
     pub limits: Limits,
     pub names: Names,
     pub stores: Stores,
+    pub frames: Frames,
     /// What `Init` says.
     pub initially: Known,
     measures: Measures,
@@ -60,8 +62,8 @@ impl<'e, 'p> Context<'e, 'p> {
         let mut initially = Known::default();
         executor.program.init.iter().for_each(|&fact| initially.assume(&mut executor.terms, fact));
         let measures = Measures::new(Symbol(executor.program.arities.len() as u32));
-        let stores = Stores::default();
-        Context { executor, source, limits, names: Names::default(), stores, initially, measures }
+        let (stores, frames) = (Stores::default(), Frames::of(executor.program, &mut executor.terms, source));
+        Context { executor, source, limits, names: Names::default(), stores, frames, initially, measures }
     }
 
     pub fn terms(&mut self) -> &mut Terms {

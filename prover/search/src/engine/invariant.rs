@@ -7,7 +7,7 @@ use super::shape::{Case, Shape};
 use crate::budget::Exhausted;
 use crate::domains::inequalities::{is_vast, upper, upper_hoping};
 use crate::domains::numbers::{Form, Known, Row};
-use crate::domains::{claims, inequalities};
+use crate::domains::{claims, frames, inequalities};
 use goatherd_format::{Node, TermId};
 use goatherd_frontend::VariableRole;
 use rustc_hash::FxHashSet;
@@ -36,6 +36,8 @@ pub struct Invariant {
     /// What an earlier visit of the loop found, which has yet to be tried on this entry.
     inherited: BTreeMap<Form, Direction>,
     inherited_claims: Vec<TermId>,
+    /// The claims that arose here, about the frames of a recursion that this is the head of.
+    of_frames: BTreeSet<TermId>,
 }
 
 /// The paths of a [`Shape`] at a loop's head: some that may be ignored, then the entry, then the ends of the laps.
@@ -160,16 +162,23 @@ impl Invariant {
         guesses.extend(self.inherited.iter().map(|(form, direction)| (form.clone(), direction.bound)));
         let mut is_news = self.adopt(context, round, guesses);
 
-        let mut guesses = claims::about_pointers(context, shape);
+        let mut guesses = claims::customary(context, shape);
+        for case in round.laps() {
+            let own = frames::proposals(context, shape, case, &mut round.arrivals[case].known);
+            self.of_frames.extend(&own);
+            guesses.extend(own);
+        }
+        let privileged = guesses.len();
         guesses.extend(take(&mut self.inherited_claims).into_iter().filter(|&claim| shape.can_mention(context, claim)));
         guesses.extend(claims::about_gaps(context, shape, round.arrivals, round.entry));
         for case in (round.entry..round.arrivals.len()).take(3) {
             let own = claims::proposals(context, shape, case, &round.arrivals[case].known);
             guesses.extend(own.into_iter().filter(|&claim| case == round.entry || shape.has_place(context, claim)));
         }
-        for claim in guesses {
-            if !self.claims.contains_key(&claim) && self.claims.values().filter(|&&stands| stands).count() < MOST_CLAIMS
-            {
+        for (index, claim) in guesses.into_iter().enumerate() {
+            let has_room =
+                index < privileged || self.claims.values().filter(|&&stands| stands).count() < privileged + MOST_CLAIMS;
+            if !self.claims.contains_key(&claim) && has_room {
                 let stands = claims::holds(
                     context,
                     shape,
@@ -301,6 +310,9 @@ impl Invariant {
         let standing = self.claims.iter().filter(|&(&claim, &stands)| stands && shape.can_mention(context, claim));
         let standing: Vec<TermId> = standing.map(|(&claim, _)| claim).collect();
         claims::state(context, shape, &mut known, &standing);
+        if !self.of_frames.is_empty() {
+            context.frames.standing = standing.into_iter().filter(|claim| self.of_frames.contains(claim)).collect();
+        }
         known
     }
 }

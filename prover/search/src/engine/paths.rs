@@ -1,6 +1,7 @@
 //! Extends the proof at one block: by a step of a path, or by a herd that several paths go on as.
 
 use super::context::{Arrival, Context};
+use super::limits::LONGEST_PATH;
 use super::names::Place;
 use super::shape::{Case, Shape};
 use super::tree::{self, Leaf, Tree};
@@ -134,7 +135,10 @@ impl Paths {
         }
         let (step, state) = context.executor.take(TraceId::PRIMARY, pending, side);
         self.tree.push(arrival.leaf, step);
-        let arrival = Arrival { state, steps: arrival.steps + 1, ..arrival };
+        // Restored pointers are constants again only after a herd.
+        let steps =
+            if context.frames.resumes.contains(&arrival.state.block) { LONGEST_PATH } else { arrival.steps + 1 };
+        let arrival = Arrival { state, steps, ..arrival };
         if !self.ends(context, &arrival) {
             onward.push(arrival);
         }
@@ -158,7 +162,7 @@ impl Paths {
         let scope = context.names.visit(arrivals[0].state.block);
         let shape = Shape::of(context, &mut arrivals, scope, None);
         let rows = inequalities::agreed(context, &shape, &mut arrivals)?;
-        let mut guesses = claims::about_pointers(context, &shape);
+        let mut guesses = claims::customary(context, &shape);
         guesses.extend(claims::about_gaps(context, &shape, &arrivals, 0));
         for (case, arrival) in arrivals.iter().enumerate().take(2) {
             let own = claims::proposals(context, &shape, case, &arrival.known);

@@ -6,7 +6,7 @@ use crate::domains::affine::Lattice;
 use crate::domains::memory::{Anchor, MemoryJoin};
 use crate::domains::numbers::{Form, combination};
 use crate::domains::projection::equation;
-use crate::symbolic::Loop;
+use crate::symbolic::{Loop, subterms};
 use goatherd_format::{Environment, Node, Substitution, Symbol, TermId, Terms};
 use goatherd_frontend::VariableRole;
 use goatherd_frontend::memory::POINTER_OBJECT;
@@ -58,6 +58,8 @@ impl Shape {
     pub fn of(context: &mut Context, arrivals: &mut [Arrival], scope: Scope, within: Option<&Loop>) -> Shape {
         let (mut maps, variables): (Vec<Symbol>, Vec<Symbol>) =
             arrivals[0].state.values.keys().partition(|&&variable| context.arity(variable) > 0);
+        let stacks: Vec<Symbol> =
+            maps.extract_if(.., |map| matches!(context.role(*map), VariableRole::Saved(_))).collect();
         let of_variable = |variable| arrivals.iter().map(|arrival| arrival.state.values[variable]).collect();
         let tuples: Vec<Vec<TermId>> = variables.iter().map(of_variable).collect();
 
@@ -97,6 +99,10 @@ impl Shape {
             let value = layers.build(context, map, |name| shape.value(name, Case::Herd).unwrap_or(name), &cells);
             shape.values.insert(map, value);
         }
+        for map in stacks {
+            shape.add_stack(context, arrivals, map, scope, within);
+        }
+        shape.add_wanted_cells(context, arrivals);
         for &value in shape.values.values() {
             shape.inherited.extend(context.measure(value).parameters.iter());
         }
@@ -140,12 +146,54 @@ impl Shape {
                     context.names.ties.extend(tie.map(|(_, row)| (parameter.term, row)));
                 }
             }
-            self.atoms.extend(Form::of(context.terms(), in_herd).0.atoms());
-            self.by_symbol.extend(symbol_of(context.terms(), name).map(|symbol| (symbol, name)));
-            self.slots.insert(name, Slot { in_herd, on_paths });
+            self.add_slot(context.terms(), name, Slot { in_herd, on_paths });
             results.push(in_herd);
         }
         results
+    }
+
+    /// The saved values of a variable become one parameter as soon as they differ.
+    fn add_stack(
+        &mut self,
+        context: &mut Context,
+        arrivals: &[Arrival],
+        map: Symbol,
+        scope: Scope,
+        within: Option<&Loop>,
+    ) {
+        let on_paths: Vec<TermId> = arrivals.iter().map(|arrival| arrival.state.values[&map]).collect();
+        let mut in_herd = on_paths[0];
+        if on_paths.iter().any(|&value| value != in_herd) || !context.is_steady(in_herd, within) {
+            let symbol = context.names.parameter(context.executor, scope, Place::Floor(map));
+            self.covers.iter_mut().zip(&on_paths).for_each(|(cover, &value)| cover.extend([(symbol, value)]));
+            in_herd = context.terms().map(symbol, 1);
+        }
+        self.values.insert(map, in_herd);
+        let name = context.names.atom(context.executor, Place::Variable(map));
+        self.add_slot(context.terms(), name, Slot { in_herd, on_paths });
+    }
+
+    /// Facts about frames may mention cells that no path has changed here.
+    fn add_wanted_cells(&mut self, context: &mut Context, arrivals: &[Arrival]) {
+        for name in subterms(&context.executor.terms, &context.frames.standing) {
+            if let Some(Place::Cell { map, object, offset }) =
+                context.names.place(name).filter(|_| !self.is_place(name))
+                && let Some(&whole) = self.values.get(&map).filter(|_| context.names.place(object).is_none())
+            {
+                let mut read = |whole| context.terms().instantiate(whole, &[object, offset]);
+                let slot = Slot {
+                    in_herd: read(whole),
+                    on_paths: arrivals.iter().map(|it| read(it.state.values[&map])).collect(),
+                };
+                self.add_slot(context.terms(), name, slot);
+            }
+        }
+    }
+
+    fn add_slot(&mut self, terms: &Terms, name: TermId, slot: Slot) {
+        self.atoms.extend(Form::of(terms, slot.in_herd).0.atoms());
+        self.by_symbol.extend(symbol_of(terms, name).map(|symbol| (symbol, name)));
+        self.slots.insert(name, slot);
     }
 
     /// What the place with this atom holds.

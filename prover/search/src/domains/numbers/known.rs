@@ -5,7 +5,7 @@
 
 use super::bounds::Bounds;
 use super::form::{Form, Row, combination};
-use goatherd_format::{Node, Operator, TermId, Terms};
+use goatherd_format::{Node, Operator, Symbol, TermId, Terms};
 use goatherd_frontend::memory::POINTER_OFFSET;
 
 /// How many remainders [`Bounds::upper`] looks at for a question, and for a case of a disjunction.
@@ -27,6 +27,8 @@ pub struct Known {
     bounds: Bounds,
     /// The disjunctions of which no case is known to hold, and more than one may.
     open: Vec<Disjunction>,
+    /// Facts about all values of one argument, each with the maps that it applies to that.
+    universals: Vec<(Symbol, TermId)>,
     /// The bits of the atoms that were learned about since the disjunctions were last looked at.
     changed: u128,
 }
@@ -60,6 +62,12 @@ impl Known {
     pub fn assume(&mut self, terms: &mut Terms, fact: TermId) {
         self.facts.push(fact);
         self.note(terms, fact);
+    }
+
+    /// The fact is used at each point where one of these maps is read.
+    pub fn assume_for_all(&mut self, fact: TermId, maps: impl Iterator<Item = Symbol>) {
+        self.facts.push(fact);
+        self.universals.extend(maps.map(|map| (map, fact)));
     }
 
     /// For a formula that follows from the facts.
@@ -96,7 +104,13 @@ impl Known {
 
     fn without_facts(&self) -> Known {
         self.bounds.charge(4 + self.bounds.atom_count() / 8);
-        Known { facts: Vec::new(), bounds: self.bounds.clone(), open: self.open.clone(), changed: self.changed }
+        Known {
+            facts: Vec::new(),
+            bounds: self.bounds.clone(),
+            open: self.open.clone(),
+            universals: self.universals.clone(),
+            changed: self.changed,
+        }
     }
 
     /// A number that the form does not exceed. The search for a lower one ends at `enough`.
@@ -244,6 +258,15 @@ impl Known {
                 if let Some(definition) = terms.definition(term) {
                     self.meet(terms, dividend, depth);
                     self.absorb(terms, definition, true);
+                }
+            }
+            Node::Apply(map, ref point) if point.len() == 1 && depth == 0 => {
+                let facts: Vec<TermId> = self.universals.iter().filter(|it| it.0 == map).map(|it| it.1).collect();
+                let point = point.clone();
+                for fact in facts {
+                    let instance = terms.instantiate(fact, &point);
+                    self.meet(terms, instance, 1);
+                    self.absorb(terms, instance, true);
                 }
             }
             Node::Apply(_, ref point) if point.len() == 2 => {
