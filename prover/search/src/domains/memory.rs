@@ -117,11 +117,28 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         } else if all_same(&values) {
             return values;
         }
+        if let Some(general) = self.most_general(&settled) {
+            return vec![general; settled.len()];
+        }
         let first = pinned(self.context, &mut self.arrivals[0].known, settled[0]);
         let is_first =
             |(&value, arrival): (&TermId, &mut Arrival)| pinned(self.context, &mut arrival.known, value) == first;
         let is_fixed = self.within.is_none() && settled.iter().zip(self.arrivals.iter_mut()).all(is_first);
         if is_fixed { vec![first; settled.len()] } else { settled }
+    }
+
+    /// One path's value, if it is a choice or a quotient of which the others are special cases.
+    fn most_general(&mut self, values: &[TermId]) -> Option<TermId> {
+        let general = values.iter().copied().max_by_key(|&value| self.context.measure(value).size)?;
+        let terms = &self.context.executor.terms;
+        let is_compound = terms.linear(general).1.iter().any(|part| !matches!(terms.node(part.0), Node::Apply(..)));
+        let is_equal = |(&value, arrival): (&TermId, &mut Arrival)| {
+            let equation = self.context.terms().equal(value, general);
+            arrival.known.truth(self.context.terms(), equation) == Some(true)
+                || self.context.solver_proves(&mut arrival.known, equation) == Ok(true)
+        };
+        (is_compound && self.within.is_none() && values.iter().zip(self.arrivals.iter_mut()).all(is_equal))
+            .then_some(general)
     }
 
     pub fn join(&mut self, map: Symbol) -> Layers {

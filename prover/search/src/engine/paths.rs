@@ -9,7 +9,7 @@ use crate::budget::Exhausted;
 use crate::domains::numbers::Known;
 use crate::domains::{claims, inequalities};
 use crate::proof::{End, Move};
-use crate::symbolic::{Next, Pending, State};
+use crate::symbolic::{Next, Pending, State, subterms};
 use goatherd_format::{BlockId, Exit, Herd, HerdId, Node, Statement, Substitution, TermId, Terms, TraceId};
 use goatherd_frontend::{Ending, VariableRole};
 
@@ -115,6 +115,7 @@ impl Paths {
         for (index, mut arrival, pending) in [(first, copy, pending.clone()), (second, arrival, pending)] {
             if exits[index] != Exit::Stop {
                 arrival.known.assume(context.terms(), sides[index].1);
+                rule_out_stores(context, &mut arrival.known, condition)?;
             }
             self.take(context, Arrival { leaf: leaves[index], ..arrival }, pending, sides[index].0, onward);
         }
@@ -205,6 +206,25 @@ impl Paths {
     pub fn cover(&mut self, leaf: Leaf, herd: HerdId, substitution: Substitution) {
         self.tree.close(leaf, End::Cover { herd, scapegoats: Vec::new(), substitution });
     }
+}
+
+/// A test of an item may show that it is not one that was stored, such as a terminator.
+fn rule_out_stores(context: &mut Context, known: &mut Known, condition: TermId) -> Result<(), Exhausted> {
+    if !context.limits.asks_solver || !context.is_small(condition) {
+        return Ok(());
+    }
+    for term in subterms(&context.executor.terms, &[condition]) {
+        let terms = context.terms();
+        if let Node::Ite(is_stored, value, _) = *terms.node(term)
+            && terms.as_constant(value).is_some()
+            && matches!(terms.node(is_stored), Node::All(_))
+            && known.truth(terms, is_stored).is_none()
+        {
+            let is_other = terms.not(is_stored);
+            context.solver_proves(known, is_other)?;
+        }
+    }
+    Ok(())
 }
 
 /// A condition on which it depends where a pointer that the block has set points to.
