@@ -4,14 +4,13 @@
 //! The result is equal to each path's map whichever objects turn out to be the same, since every layer holds what that
 //! path's map has at its address.
 
-use super::numbers::Known;
+use super::reader::{Reader, all_same, pinned};
 use super::stores::{Chain, Junk, Store, cell_condition, object_condition, small_object_cells, stack};
-use crate::engine::context::{Arrival, Context};
-use crate::engine::limits::{FIXED_CELLS, HUGE_VALUE, MOVING_CELLS, USELESS_STORES};
+use crate::engine::context::Context;
+use crate::engine::limits::{FIXED_CELLS, MOVING_CELLS, USELESS_STORES};
 use crate::engine::names::{Place, Scope};
-use crate::symbolic::Loop;
 use goatherd_format::{Node, Substitution, Symbol, TermId, Terms};
-use goatherd_frontend::memory::{DEAD, END, HEAP, KIND, SPAN};
+use goatherd_frontend::memory::{END, HEAP, SPAN};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 
@@ -50,108 +49,36 @@ enum Fate {
 }
 
 pub struct MemoryJoin<'a, 'e, 'p> {
-    pub context: &'a mut Context<'e, 'p>,
-    arrivals: &'a mut [Arrival],
+    pub paths: Reader<'a, 'e, 'p>,
     scope: Scope,
-    within: Option<&'a Loop>,
     /// The objects that places point to.
     pub pointers: Vec<Anchor>,
     /// For each path, the values of the maps that become parameters.
     pub covers: Vec<Substitution>,
-    kinds: FxHashMap<(usize, TermId), TermId>,
-    metadata: FxHashMap<(usize, Symbol), Chain>,
     /// For the map at hand: the index of the first anchor that has this number on this path.
     anchored: FxHashMap<(usize, TermId), usize>,
 }
 
-/// The number of an object, say, as a constant if the facts fix it.
-fn pinned(context: &mut Context, known: &mut Known, object: TermId) -> TermId {
-    if context.terms().as_constant(object).is_some() {
-        return object;
-    }
-    match known.range(context.terms(), object) {
-        (Some(low), Some(high)) if low == high => context.terms().constant(low),
-        _ => object,
-    }
-}
-
-fn all_same<T: PartialEq>(items: &[T]) -> bool {
-    items.iter().all(|item| *item == items[0])
-}
-
 impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
-    pub fn new(
-        context: &'a mut Context<'e, 'p>,
-        arrivals: &'a mut [Arrival],
-        scope: Scope,
-        within: Option<&'a Loop>,
-    ) -> Self {
-        let covers = vec![Substitution::new(); arrivals.len()];
-        MemoryJoin {
-            context,
-            arrivals,
-            scope,
-            within,
-            pointers: Vec::new(),
-            covers,
-            kinds: FxHashMap::default(),
-            metadata: FxHashMap::default(),
-            anchored: FxHashMap::default(),
-        }
-    }
-
-    /// Resolves what has been decided since the values were computed, unless that makes equal values differ.
-    pub fn settled(&mut self, values: Vec<TermId>, is_object: bool) -> Vec<TermId> {
-        let settle = |(&value, arrival): (&TermId, &mut Arrival)| {
-            let mut value = value;
-            if self.context.measure(value).size > 3 && self.context.measure(value).size <= HUGE_VALUE {
-                value = self.context.resolve(&mut arrival.known, value, &Substitution::new());
-                value = arrival.known.without_fixed_quotients(self.context.terms(), value);
-            }
-            let is_restored = matches!(self.context.terms().node(value), Node::Apply(_, point) if point.len() == 1);
-            if is_object || is_restored { pinned(self.context, &mut arrival.known, value) } else { value }
-        };
-        let settled: Vec<TermId> = values.iter().zip(self.arrivals.iter_mut()).map(settle).collect();
-        if all_same(&settled) {
-            return settled;
-        } else if all_same(&values) {
-            return values;
-        }
-        if let Some(general) = self.most_general(&settled) {
-            return vec![general; settled.len()];
-        }
-        let first = pinned(self.context, &mut self.arrivals[0].known, settled[0]);
-        let is_first =
-            |(&value, arrival): (&TermId, &mut Arrival)| pinned(self.context, &mut arrival.known, value) == first;
-        let is_fixed = self.within.is_none() && settled.iter().zip(self.arrivals.iter_mut()).all(is_first);
-        if is_fixed { vec![first; settled.len()] } else { settled }
-    }
-
-    /// One path's value, if it is a choice or a quotient of which the others are special cases.
-    fn most_general(&mut self, values: &[TermId]) -> Option<TermId> {
-        let general = values.iter().copied().max_by_key(|&value| self.context.measure(value).size)?;
-        let terms = &self.context.executor.terms;
-        let is_compound = terms.linear(general).1.iter().any(|part| !matches!(terms.node(part.0), Node::Apply(..)));
-        let is_equal = |(&value, arrival): (&TermId, &mut Arrival)| {
-            let equation = self.context.terms().equal(value, general);
-            arrival.known.truth(self.context.terms(), equation) == Some(true)
-                || self.context.solver_proves(&mut arrival.known, equation) == Ok(true)
-        };
-        (is_compound && self.within.is_none() && values.iter().zip(self.arrivals.iter_mut()).all(is_equal))
-            .then_some(general)
+    pub fn new(paths: Reader<'a, 'e, 'p>, scope: Scope) -> Self {
+        let covers = vec![Substitution::new(); paths.arrivals.len()];
+        MemoryJoin { paths, scope, pointers: Vec::new(), covers, anchored: FxHashMap::default() }
     }
 
     pub fn join(&mut self, map: Symbol) -> Layers {
-        let wholes: Vec<TermId> = self.arrivals.iter().map(|arrival| arrival.state.values[&map]).collect();
+        let wholes: Vec<TermId> = self.paths.arrivals.iter().map(|arrival| arrival.state.values[&map]).collect();
         if all_same(&wholes) && self.is_tidy(map) {
             return Layers { cells: Vec::new(), contents: Vec::new(), below: wholes[0] };
         }
-        let mut chains: Vec<Chain> = (0..wholes.len()).map(|case| self.chain(case, map)).collect();
-        for (chain, arrival) in chains.iter_mut().zip(self.arrivals.iter_mut()) {
-            chain.stores.iter_mut().for_each(|it| it.object = pinned(self.context, &mut arrival.known, it.object));
-            chain.index(self.context.terms());
+        let mut chains: Vec<Chain> = (0..wholes.len()).map(|case| self.paths.chain(case, map)).collect();
+        for (chain, arrival) in chains.iter_mut().zip(self.paths.arrivals.iter_mut()) {
+            chain
+                .stores
+                .iter_mut()
+                .for_each(|it| it.object = pinned(self.paths.context, &mut arrival.known, it.object));
+            chain.index(self.paths.context.terms());
         }
-        let junk = self.context.stores.junk(self.context.executor, map, chains[0].floor);
+        let junk = self.paths.context.stores.junk(self.paths.context.executor, map, chains[0].floor);
         let anchors = self.anchors(&chains, junk);
         let mut keys = self.cell_keys(&chains, &anchors);
         keys.retain(|&(index, offset)| !self.is_blurred_item(&chains, &anchors[index], offset));
@@ -159,7 +86,7 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
             (0..chains.len()).map(|case| self.fates(case, &chains[case], &keys, junk)).collect();
         let is_lost = fates.iter().flatten().any(|&fate| fate == Fate::Wild)
             || chains.iter().any(|chain| chain.floor != chains[0].floor)
-            || !self.context.is_steady(chains[0].floor, self.within);
+            || !self.paths.is_steady(chains[0].floor);
         let with_fate = |case: usize, wanted: &dyn Fn(Fate) -> bool| -> Vec<(TermId, TermId)> {
             let stores = chains[case].stores.iter().zip(&fates[case]).filter(|&(_, &fate)| wanted(fate));
             stores.map(|(store, _)| (store.condition, store.value)).collect()
@@ -177,9 +104,9 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
             }
             let values = (0..chains.len()).map(|case| {
                 let others = with_fate(case, &|fate| fate != Fate::Cell);
-                let rest = stack(self.context.terms(), others.into_iter(), chains[case].bottom);
-                let offset = self.context.terms().argument(1);
-                self.read(case, map, rest, anchor.numbers[case], offset)
+                let rest = stack(self.paths.context.terms(), others.into_iter(), chains[case].bottom);
+                let offset = self.paths.context.terms().argument(1);
+                self.paths.read(case, map, rest, anchor.numbers[case], offset)
             });
             let values: Vec<TermId> = values.collect();
             if all_same(&values) && self.can_stay(&[(TermId::TRUE, values[0])]) {
@@ -201,12 +128,13 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
                     with_fate(case, &|fate| fate == Fate::Dropped),
                     if chain.has_junk() { junk.applied } else { chain.floor },
                 );
-                let value = if is_lost { wholes[case] } else { stack(self.context.terms(), dropped.into_iter(), old) };
+                let value =
+                    if is_lost { wholes[case] } else { stack(self.paths.context.terms(), dropped.into_iter(), old) };
                 self.covers[case].extend((value != junk.applied).then_some((junk.symbol, value)));
             }
-            below = self.context.terms().ite(junk.region, junk.applied, below);
+            below = self.paths.context.terms().ite(junk.region, junk.applied, below);
         }
-        below = stack(self.context.terms(), with_fate(0, &|fate| unchanged.contains(&fate)).into_iter(), below);
+        below = stack(self.paths.context.terms(), with_fate(0, &|fate| unchanged.contains(&fate)).into_iter(), below);
         let cell = |(index, offset): (usize, TermId)| Cell {
             object: anchors[index].name,
             offset,
@@ -218,98 +146,42 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         Layers { cells, contents, below }
     }
 
-    fn chain(&mut self, case: usize, map: Symbol) -> Chain {
-        let (arity, whole) = (self.context.arity(map), self.arrivals[case].state.values[&map]);
-        let chain = self.context.stores.chain(&mut self.context.executor.terms, map, arity, whole);
-        self.arrivals[case].known.bounds().charge(1 + chain.stores.len());
-        chain
-    }
-
     fn can_stay(&mut self, stores: &[(TermId, TermId)]) -> bool {
         let parts = || stores.iter().flat_map(|&(condition, value)| [condition, value]);
-        let size = parts().fold(0, |size: u32, part| size.saturating_add(self.context.measure(part).size));
-        size <= self.context.limits.largest_contents && parts().all(|part| self.context.is_steady(part, self.within))
+        let size = parts().fold(0, |size: u32, part| size.saturating_add(self.paths.context.measure(part).size));
+        size <= self.paths.context.limits.largest_contents && parts().all(|part| self.paths.is_steady(part))
     }
 
     /// Whether a map that all paths agree on is good as it is.
     fn is_tidy(&mut self, map: Symbol) -> bool {
-        let (chain, mut addresses, mut useless) = (self.chain(0, map), FxHashSet::default(), 0);
+        let (chain, mut addresses, mut useless) = (self.paths.chain(0, map), FxHashSet::default(), 0);
         for store in &chain.stores {
             if !self.can_stay(&[(store.condition, store.value)])
-                || store.offset.is_some() && !self.context.is_small(store.value)
+                || store.offset.is_some() && !self.paths.context.is_small(store.value)
             {
                 return false;
             }
-            let is_fixed = store.offset.is_some_and(|offset| self.context.terms().as_constant(offset).is_some());
+            let is_fixed = store.offset.is_some_and(|offset| self.paths.context.terms().as_constant(offset).is_some());
             let is_repeated = !addresses.insert((store.object, store.offset.filter(|_| is_fixed)));
-            useless += usize::from(is_repeated || self.has_ended(0, store.object));
+            useless += usize::from(is_repeated || self.paths.has_ended(0, store.object));
         }
-        useless < USELESS_STORES && self.context.is_steady(chain.floor, self.within)
-    }
-
-    fn read(&mut self, case: usize, map: Symbol, value: TermId, object: TermId, offset: TermId) -> TermId {
-        if self.context.terms().arity(value) == 0 {
-            return value;
-        }
-        let point = &[object, offset][..usize::from(self.context.arity(map))];
-        let applied = self.context.terms().instantiate(value, point);
-        if self.context.measure(applied).size <= 4 {
-            return applied;
-        }
-        self.context.resolve(&mut self.arrivals[case].known, applied, &Substitution::new())
+        useless < USELESS_STORES && self.paths.is_steady(chain.floor)
     }
 
     fn cell_values(&mut self, map: Symbol, chains: &[Chain], anchor: &Anchor, offset: TermId) -> Vec<TermId> {
         let value = |(case, chain): (usize, &Chain)| {
-            let part = chain.look_up(self.context.terms(), anchor.numbers[case], offset);
-            self.read(case, map, part, anchor.numbers[case], offset)
+            let part = chain.look_up(self.paths.context.terms(), anchor.numbers[case], offset);
+            self.paths.read(case, map, part, anchor.numbers[case], offset)
         };
         chains.iter().enumerate().map(value).collect()
-    }
-
-    fn metadata(&mut self, case: usize, map: Symbol, object: TermId) -> Option<TermId> {
-        self.arrivals[case].state.values.get(&map)?;
-        if !self.metadata.contains_key(&(case, map)) {
-            let mut chain = self.chain(case, map);
-            chain.index(self.context.terms());
-            self.metadata.insert((case, map), chain);
-        }
-        let part = self.metadata[&(case, map)].look_up(self.context.terms(), object, TermId::ZERO);
-        Some(self.read(case, map, part, object, TermId::ZERO))
-    }
-
-    fn kind(&mut self, case: usize, object: TermId) -> TermId {
-        if let Some(&kind) = self.kinds.get(&(case, object)) {
-            return kind;
-        }
-        let kind = self.metadata(case, KIND, object).unwrap_or_else(|| self.context.terms().constant(HEAP));
-        *self.kinds.entry((case, object)).or_insert(kind)
-    }
-
-    /// Also true once nothing is known of the object, since no access to it can be proved then.
-    fn has_ended(&mut self, case: usize, object: TermId) -> bool {
-        let kind = self.kind(case, object);
-        match *self.context.executor.terms.node(kind) {
-            Node::Apply(symbol, _) => self.context.stores.is_junk(symbol),
-            _ => self.context.terms().as_constant(kind) == Some(DEAD),
-        }
-    }
-
-    fn can_drop(&mut self, case: usize, junk: Option<Junk>, object: TermId) -> bool {
-        junk.is_some_and(|junk| {
-            let inside = self.context.terms().instantiate(junk.region, &[object]);
-            let known = &mut self.arrivals[case].known;
-            let inside = self.context.resolve(known, inside, &Substitution::new());
-            known.truth(self.context.terms(), inside) == Some(true)
-        })
     }
 
     /// A block of the heap that a pointer leads to on each path is followed as one, whatever its numbers.
     fn pointer_to(&mut self, case: usize, object: TermId) -> Option<Anchor> {
         let holders = || self.pointers.iter().filter(|pointer| pointer.numbers[case] == object);
         let holder = holders().next().filter(|_| holders().all(|pointer| !all_same(&pointer.numbers)))?.clone();
-        let kind = self.kind(case, object);
-        let terms = self.context.terms();
+        let kind = self.paths.kind(case, object);
+        let terms = self.paths.context.terms();
         let is_plain =
             terms.as_constant(object).is_some_and(|number| number < SPAN || terms.as_constant(kind) != Some(HEAP));
         (!is_plain).then_some(holder)
@@ -321,12 +193,12 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         for (case, chain) in chains.iter().enumerate() {
             let mut seen = FxHashSet::default();
             for object in chain.stores.iter().map(|store| store.object).filter(|&object| seen.insert(object)) {
-                if self.anchored.contains_key(&(case, object)) {
-                    continue;
-                } else if chain.has_junk() && self.has_ended(case, object) && self.can_drop(case, junk, object) {
+                if self.anchored.contains_key(&(case, object))
+                    || chain.has_junk() && self.paths.has_ended(case, object) && self.paths.can_drop(case, junk, object)
+                {
                     continue;
                 }
-                let can_name = self.context.is_steady(object, self.within) && self.context.is_small(object);
+                let can_name = self.paths.is_steady(object) && self.paths.context.is_small(object);
                 let own = can_name.then(|| Anchor { name: object, numbers: vec![object; chains.len()] });
                 let Some(anchor) = self.pointer_to(case, object).or(own) else { continue };
                 for key in anchor.numbers.iter().copied().enumerate() {
@@ -350,11 +222,12 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
                 let is_on = |(chain, &object): (&Chain, &TermId)| {
                     chain.stores.iter().any(|other| (other.object, other.offset) == (object, Some(offset)))
                 };
-                let room = if self.context.terms().as_constant(offset).is_some() {
+                let room = if self.paths.context.terms().as_constant(offset).is_some() {
                     &mut room[index].0
-                } else if (chains.iter().zip(&anchors[index].numbers).all(is_on) || self.within.is_some() && case == 0)
-                    && self.context.is_steady(offset, self.within)
-                    && self.context.is_small(offset)
+                } else if (chains.iter().zip(&anchors[index].numbers).all(is_on)
+                    || self.paths.within.is_some() && case == 0)
+                    && self.paths.is_steady(offset)
+                    && self.paths.context.is_small(offset)
                 {
                     &mut room[index].1
                 } else {
@@ -375,7 +248,7 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
         let fate = |store: &Store| match self.anchored.get(&(case, store.object)).copied() {
             Some(index) if store.offset.is_some_and(|offset| keys.contains(&(index, offset))) => Fate::Cell,
             Some(index) => Fate::Contents(index),
-            None if self.can_drop(case, junk, store.object) => Fate::Dropped,
+            None if self.paths.can_drop(case, junk, store.object) => Fate::Dropped,
             None => Fate::Wild,
         };
         chain.stores.iter().map(fate).collect()
@@ -384,20 +257,24 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
     /// Whether it is an item of an array that some path may have overwritten. It only stands out for being the first.
     fn is_blurred_item(&mut self, chains: &[Chain], anchor: &Anchor, offset: TermId) -> bool {
         let is_moving = |store: &Store, terms: &Terms| store.offset.is_none_or(|own| terms.as_constant(own).is_none());
-        let terms = &self.context.executor.terms;
+        let terms = &self.paths.context.executor.terms;
         let has_moving =
             |(chain, &object): (&Chain, &TermId)| chain.stores_to(object).any(|store| is_moving(store, terms));
         if terms.as_constant(offset).is_none() || !chains.iter().zip(&anchor.numbers).any(has_moving) {
             return false;
         }
-        let size = self.metadata(0, END, anchor.numbers[0]).and_then(|size| self.context.terms().as_constant(size));
+        let size = self
+            .paths
+            .metadata(0, END, anchor.numbers[0])
+            .and_then(|size| self.paths.context.terms().as_constant(size));
         let is_blurred = |(case, chain): (usize, &Chain)| {
             let point = [anchor.numbers[case], offset];
             for store in chain.stores_to(point[0]) {
-                let hits = self.context.terms().instantiate(store.condition, &point);
-                if let truth @ (Some(true) | None) = self.arrivals[case].known.truth(self.context.terms(), hits) {
-                    return truth.is_none()
-                        || !self.context.is_steady(store.value, self.within) && store.offset.is_none();
+                let hits = self.paths.context.terms().instantiate(store.condition, &point);
+                if let truth @ (Some(true) | None) =
+                    self.paths.arrivals[case].known.truth(self.paths.context.terms(), hits)
+                {
+                    return truth.is_none() || !self.paths.is_steady(store.value) && store.offset.is_none();
                 }
             }
             false
@@ -407,21 +284,20 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
 
     /// An offset at which the object is known to hold 0 on the first path.
     fn terminator(&mut self, map: Symbol, chain: &Chain, anchor: &Anchor) -> Option<TermId> {
-        let zeros = self.arrivals[0].known.terminators(self.context.terms());
+        let zeros = self.paths.arrivals[0].known.terminators(self.paths.context.terms());
         zeros.into_iter().find_map(|zero| {
-            let (object, offset) = (anchor.numbers[0], *self.context.terms().node(zero).children().get(1)?);
-            let part = chain.look_up(self.context.terms(), object, offset);
-            (self.context.is_steady(offset, self.within) && self.read(0, map, part, object, offset) == zero)
-                .then_some(offset)
+            let (object, offset) = (anchor.numbers[0], *self.paths.context.terms().node(zero).children().get(1)?);
+            let part = chain.look_up(self.paths.context.terms(), object, offset);
+            (self.paths.is_steady(offset) && self.paths.read(0, map, part, object, offset) == zero).then_some(offset)
         })
     }
 
     /// The offsets in a small object at which no path has lost track: its members, beside an array that has changed.
     fn plain_fields(&mut self, map: Symbol, chains: &[Chain], anchor: &Anchor) -> Vec<TermId> {
-        let (size, mut fields) = (self.metadata(0, END, anchor.numbers[0]), Vec::new());
-        for offset in small_object_cells(self.context.terms(), map, size) {
+        let (size, mut fields) = (self.paths.metadata(0, END, anchor.numbers[0]), Vec::new());
+        for offset in small_object_cells(self.paths.context.terms(), map, size) {
             let values = self.cell_values(map, chains, anchor, offset);
-            let terms = self.context.terms();
+            let terms = self.paths.context.terms();
             let is_plain = |&value: &TermId| match terms.node(value) {
                 Node::Apply(_, point) => point.is_empty(),
                 node => matches!(node, Node::Sum(..)),
@@ -432,10 +308,12 @@ impl<'a, 'e, 'p> MemoryJoin<'a, 'e, 'p> {
     }
 
     fn parameter(&mut self, map: Symbol, place: Place, values: &[TermId]) -> TermId {
-        let (symbol, arity) =
-            (self.context.names.parameter(self.context.executor, self.scope, place), self.context.arity(map));
+        let (symbol, arity) = (
+            self.paths.context.names.parameter(self.paths.context.executor, self.scope, place),
+            self.paths.context.arity(map),
+        );
         self.covers.iter_mut().zip(values).for_each(|(cover, &value)| cover.extend([(symbol, value)]));
-        self.context.terms().map(symbol, arity)
+        self.paths.context.terms().map(symbol, arity)
     }
 }
 

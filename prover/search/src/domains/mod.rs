@@ -7,6 +7,9 @@ pub mod inequalities;
 pub mod memory;
 pub mod numbers;
 pub mod projection;
+pub mod races;
+pub mod reader;
 pub mod stores;
 #[cfg(test)]
 mod tests;
+pub mod thresholds;

@@ -38,10 +38,13 @@ pub struct Chain {
     others: Vec<usize>,
 }
 
+/// A store's object and offset.
+type Address = (TermId, Option<TermId>);
+
 #[derive(Default)]
 pub struct Stores {
     /// By condition.
-    addresses: FxHashMap<(TermId, u8), Option<(TermId, Option<TermId>)>>,
+    addresses: FxHashMap<(TermId, u8), Option<Address>>,
     junk: Vec<(Symbol, Junk)>,
 }
 
@@ -146,7 +149,7 @@ impl Stores {
     }
 }
 
-fn address(terms: &mut Terms, condition: TermId, arity: u8) -> Option<(TermId, Option<TermId>)> {
+fn address(terms: &mut Terms, condition: TermId, arity: u8) -> Option<Address> {
     let object = terms.fixed_point(condition, 0)?;
     let offset = if arity == 1 { Some(TermId::ZERO) } else { terms.fixed_point(condition, 1) };
     Some((object, offset.filter(|&offset| cell_condition(terms, arity, object, offset) == condition)))

@@ -2,15 +2,14 @@
 
 use super::context::{Arrival, Context};
 use super::limits::MOST_CLAIMS;
-use super::names::Place;
 use super::shape::{Case, Shape};
 use crate::budget::Exhausted;
 use crate::domains::inequalities::{is_vast, upper, upper_hoping};
 use crate::domains::numbers::{Form, Known, Row};
+use crate::domains::races::Clocks;
+use crate::domains::thresholds::Thresholds;
 use crate::domains::{claims, frames, inequalities};
 use goatherd_format::{Node, TermId};
-use goatherd_frontend::VariableRole;
-use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 
@@ -27,12 +26,10 @@ struct Direction {
 #[derive(Clone, Debug, Default)]
 pub struct Invariant {
     directions: BTreeMap<Form, Direction>,
-    /// The numbers that the loop compares a form with.
-    thresholds: BTreeMap<Form, BTreeSet<i128>>,
+    thresholds: Thresholds,
     /// With whether each still stands.
     claims: BTreeMap<TermId, bool>,
-    /// The places that the first lap moves, with the direction and the least distance.
-    clocks: Vec<(TermId, i128, i128)>,
+    clocks: Clocks,
     /// What an earlier visit of the loop found, which has yet to be tried on this entry.
     inherited: BTreeMap<Form, Direction>,
     inherited_claims: Vec<TermId>,
@@ -57,11 +54,11 @@ impl Round<'_> {
     }
 
     /// Over the laps, and no less than `least`.
-    fn upper_after_laps(&mut self, context: &mut Context, form: &Form, least: i128) -> Option<i128> {
+    pub fn upper_after_laps(&mut self, context: &mut Context, form: &Form, least: i128) -> Option<i128> {
         self.laps().try_fold(least, |most, case| Some(most.max(self.upper(context, case, form, Some(most))?)))
     }
 
-    fn can_mention(&self, context: &mut Context, form: &Form) -> bool {
+    pub fn can_mention(&self, context: &mut Context, form: &Form) -> bool {
         form.atoms().all(|atom| self.shape.can_mention(context, atom))
     }
 }
@@ -75,7 +72,7 @@ impl Invariant {
         }
         self.inherited_claims =
             take(&mut self.claims).into_iter().filter_map(|(claim, stands)| stands.then_some(claim)).collect();
-        self.clocks.clear();
+        self.clocks = Clocks::default();
         self
     }
 
@@ -102,8 +99,8 @@ impl Invariant {
                 .map(|own| own.max(so_far));
             }
             if most != Some(bound) {
-                let thresholds = self.thresholds.get(form);
-                direction.bound = most.and_then(|most| next_bound(context, form, most, direction.strikes, thresholds));
+                direction.bound =
+                    most.and_then(|most| self.thresholds.next_bound(context, form, most, direction.strikes));
                 direction.strikes += 1;
                 log::trace!("  {} <= {bound} gets to {most:?}; next {:?}", context.describe(form), direction.bound);
                 changed = true;
@@ -156,9 +153,9 @@ impl Invariant {
             guesses.extend(rows.map(|row| (row.form, Some(row.bound))));
         }
         guesses.extend(shape.free.iter().flat_map(|&place| [1, -1].map(|sign| (Form::single(place, sign), None))));
-        self.note_tests(context, shape, &round.arrivals[round.entry].known, compared);
-        guesses.extend(self.tested_forms());
-        guesses.extend(self.races(context, round).into_iter().map(|form| (form, Some(0))));
+        self.thresholds.note_tests(context, shape, &round.arrivals[round.entry].known, compared);
+        guesses.extend(self.thresholds.forms());
+        guesses.extend(self.clocks.guesses(context, round).into_iter().map(|form| (form, Some(0))));
         guesses.extend(self.inherited.iter().map(|(form, direction)| (form.clone(), direction.bound)));
         let mut is_news = self.adopt(context, round, guesses);
 
@@ -196,13 +193,8 @@ impl Invariant {
 
     /// Adds the relations that the lap tests for, if they hold on entry. True if the lap did not start from them.
     pub fn adopt_tests(&mut self, context: &mut Context, round: &mut Round, compared: &[TermId]) -> bool {
-        self.note_tests(context, round.shape, &round.arrivals[round.entry].known, compared);
-        self.adopt(context, round, self.tested_forms())
-    }
-
-    fn tested_forms(&self) -> Vec<(Form, Option<i128>)> {
-        let nearest = |bounds: &BTreeSet<i128>| bounds.iter().copied().min_by_key(|bound| bound.abs());
-        self.thresholds.iter().map(|(form, bounds)| (form.clone(), nearest(bounds))).collect()
+        self.thresholds.note_tests(context, round.shape, &round.arrivals[round.entry].known, compared);
+        self.adopt(context, round, self.thresholds.forms())
     }
 
     /// Each form comes with a bound that it is expected to be near.
@@ -224,7 +216,7 @@ impl Invariant {
             let mut direction = Direction { bound: Some(on_entry), on_entry, strikes: 0 };
             if let Some(earlier) = self.inherited.remove(&form).filter(|earlier| earlier.strikes > 0) {
                 (direction.bound, direction.strikes) = (earlier.bound.map(|bound| bound.max(on_entry)), 1);
-            } else if round.entry == 0 && !self.thresholds.contains_key(&form) {
+            } else if round.entry == 0 && !self.thresholds.has(&form) {
                 // The first lap ran from the entry itself, so what it breaks is no invariant.
                 let most = round.upper_after_laps(context, &form, on_entry);
                 if most != Some(on_entry) && !context.limits.asks_solver {
@@ -240,68 +232,6 @@ impl Invariant {
         is_news
     }
 
-    /// Notes the inequalities in the lap's tests and their negations, with each parameter read as its place.
-    fn note_tests(&mut self, context: &mut Context, shape: &Shape, on_entry: &Known, conditions: &[TermId]) {
-        let (mut todo, mut seen) = (conditions.to_vec(), FxHashSet::default());
-        while let Some(formula) = todo.pop() {
-            if !seen.insert(formula) {
-                continue;
-            } else if let Node::All(parts) | Node::Any(parts) = context.terms().node(formula) {
-                todo.extend(parts);
-            }
-            let Some(row) = Row::of(context.terms(), formula) else { continue };
-            for atom in row.form.atoms().filter(|_| row.form.len() <= 3) {
-                todo.extend(hidden_tests(context, on_entry, atom));
-            }
-            let over_places =
-                row.form.atoms().try_fold(row.clone(), |row, atom| match shape.can_mention(context, atom) {
-                    true => Some(row),
-                    false => row.without(atom, context.names.ties.get(&atom)?),
-                });
-            let Some(row) = over_places.map(Row::tightened) else { continue };
-            if row.form.atoms().any(|atom| shape.varies(atom))
-                && row.form.atoms().all(|atom| shape.can_mention(context, atom))
-            {
-                for side in [Row { form: row.form.negated(), bound: !row.bound }, row] {
-                    self.thresholds.entry(side.form).or_default().extend([side.bound, side.bound + 1]);
-                }
-            }
-        }
-    }
-
-    /// A place that moves at most so fast stays behind one that moves in every lap.
-    fn races(&mut self, context: &mut Context, round: &mut Round) -> Vec<Form> {
-        let shape = round.shape;
-        let mut moves = Vec::new();
-        for (&place, sign) in shape.free.iter().flat_map(|place| [(place, 1), (place, -1)]) {
-            let start = Form::of(context.terms(), shape.value(place, Case::Path(round.entry)).unwrap_or(place));
-            let relative = Form::single(place, sign).combined(1, &start.0, -sign);
-            let is_own = matches!(context.names.place(place), Some(Place::Variable(variable)) if context.role(variable) == VariableRole::Internal);
-            let Some(moved) = relative.filter(|_| !is_own && !shape.moving_pointers.contains(&place)) else { continue };
-            let is_first = round.entry == 0;
-            let mut most = |form: &Form, from: i128| {
-                Some(round.upper_after_laps(context, form, i128::MIN / 2)? - from).filter(|&it| !is_vast(it))
-            };
-            let fastest = if is_first { most(&moved, sign * start.1) } else { None };
-            if is_first && let Some(slowest) = most(&moved.negated(), -sign * start.1).filter(|&most| most < 0) {
-                self.clocks.push((place, sign, -slowest));
-            }
-            let form = if round.can_mention(context, &moved) { moved } else { Form::single(place, sign) };
-            moves.push((place, sign, form, fastest));
-        }
-        let mut forms = Vec::new();
-        for &(clock, way, slowest) in self.clocks.iter().take(3) {
-            let Some((.., time, _)) = moves.iter().find(|it| (it.0, it.1) == (clock, way)) else { continue };
-            for (_, _, form, fastest) in
-                moves.iter().filter(|it| it.0 != clock && it.3.is_none_or(|fastest| fastest > 0))
-            {
-                let race = form.combined(slowest, time, -fastest.unwrap_or(1));
-                forms.extend(race.map(|form| Row { form, bound: 0 }.tightened().form));
-            }
-        }
-        forms
-    }
-
     pub fn facts(&self, context: &mut Context, shape: &Shape) -> Known {
         let mut known = context.initially.clone();
         let rows = self.directions.iter().filter_map(|(form, it)| Some(Row { form: form.clone(), bound: it.bound? }));
@@ -315,53 +245,4 @@ impl Invariant {
         }
         known
     }
-}
-
-/// What a test of the atom's value also tests: the conditions in it, or whether it is the end of a string.
-fn hidden_tests(context: &mut Context, on_entry: &Known, atom: TermId) -> Vec<TermId> {
-    let (mut tests, mut todo) = (Vec::new(), Vec::from_iter(context.is_small(atom).then_some(atom)));
-    let terms = context.terms();
-    while let Some(term) = todo.pop() {
-        match terms.node(term).clone() {
-            Node::Ite(condition, then, otherwise) => {
-                tests.push(condition);
-                todo.extend([then, otherwise]);
-            }
-            Node::Apply(_, point) if point.len() == 2 => {
-                for terminator in on_entry.terminators_like(terms, term) {
-                    tests.push(terms.less(point[1], terms.node(terminator).children()[1]));
-                }
-            }
-            Node::Apply(..) => {}
-            node => todo.extend(node.children()),
-        }
-    }
-    tests
-}
-
-/// The bound to try after a lap has reached `most`: a number that the loop tests for, or at last the type's limit.
-fn next_bound(
-    context: &Context,
-    form: &Form,
-    most: i128,
-    strikes: u8,
-    thresholds: Option<&BTreeSet<i128>>,
-) -> Option<i128> {
-    let above = || thresholds.into_iter().flat_map(|thresholds| thresholds.range(most..)).copied();
-    let tested = match strikes {
-        0 => above().next().or(Some(most).filter(|&most| form.len() == 1 || !is_vast(most))),
-        1 | 2 => above().next(),
-        3 => above().rfind(|&bound| !is_vast(bound)).or(above().next()),
-        _ => None,
-    };
-    let [(atom, sign)] = *form.parts() else { return tested };
-    let of_type = match context.names.place(atom) {
-        Some(Place::Variable(variable)) => match context.role(variable) {
-            VariableRole::Integer(integer) => Some(if sign > 0 { integer.range().1 } else { -integer.range().0 }),
-            _ => None,
-        },
-        _ => None,
-    };
-    let not_negative = (sign < 0 && most <= 0).then_some(0);
-    tested.into_iter().chain(not_negative).min().or(of_type.filter(|&limit| most <= limit))
 }

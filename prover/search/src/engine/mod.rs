@@ -4,8 +4,9 @@
 //! that remain, and the final proof of the facts that turn out to be needed.
 
 mod ascent;
+mod choices;
 pub mod context;
-mod invariant;
+pub mod invariant;
 pub mod limits;
 pub mod names;
 mod partition;

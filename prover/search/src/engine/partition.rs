@@ -6,7 +6,7 @@ use crate::domains::stores::{Chain, Store, small_object_cells};
 use crate::symbolic::symbols_of;
 use goatherd_format::{BlockId, Exit, Node, Statement, Substitution, Symbol, TermId};
 use goatherd_frontend::memory::{END, KIND, POINTER_OBJECT, SPAN};
-use goatherd_frontend::{BlockRole, Ending, VariableRole};
+use goatherd_frontend::{BlockRole, Ending, Failure, VariableRole};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::rc::Rc;
@@ -61,7 +61,7 @@ impl Partitioner {
 /// For each pointer: its object, or the site that the object comes from. Then the same for integers that are constants
 /// on all paths, if the level wants them.
 fn held_constants(context: &mut Context, arrivals: &[Arrival]) -> (Vec<Feature>, Vec<Feature>) {
-    let mut places: BTreeMap<(Symbol, Option<(TermId, TermId)>), Vec<Option<TermId>>> = BTreeMap::new();
+    let mut places: Vec<(Symbol, Vec<Option<TermId>>)> = Vec::new();
     let is_pointer =
         |context: &Context, variable| variable == POINTER_OBJECT || context.role(variable) == VariableRole::Object;
     for (&variable, &first) in &arrivals[0].state.values {
@@ -70,14 +70,9 @@ fn held_constants(context: &mut Context, arrivals: &[Arrival]) -> (Vec<Feature>,
         {
             continue;
         } else if context.arity(variable) == 0 {
-            places.insert(
-                (variable, None),
-                arrivals.iter().map(|arrival| Some(arrival.state.values[&variable])).collect(),
-            );
+            places.push((variable, arrivals.iter().map(|arrival| Some(arrival.state.values[&variable])).collect()));
         } else if variable < KIND {
-            for (object, offset, values) in cells(context, arrivals, variable) {
-                places.insert((variable, Some((object, offset))), values);
-            }
+            places.extend(cells(context, arrivals, variable).into_iter().map(|values| (variable, values)));
         }
     }
     let (terms, mut pointers, mut integers) = (&context.executor.terms, Vec::new(), Vec::new());
@@ -86,7 +81,7 @@ fn held_constants(context: &mut Context, arrivals: &[Arrival]) -> (Vec<Feature>,
         Node::Sum(number, _) if *number >= SPAN / 2 => Some((number + SPAN / 2) / SPAN * SPAN),
         _ => None,
     };
-    for ((variable, _), values) in places {
+    for (variable, values) in places {
         if is_pointer(context, variable) {
             pointers.push(values.into_iter().map(site).collect());
         } else {
@@ -97,8 +92,8 @@ fn held_constants(context: &mut Context, arrivals: &[Arrival]) -> (Vec<Feature>,
     (pointers, integers)
 }
 
-/// The object, the offset and the values of the cells that only some paths have written so.
-fn cells(context: &mut Context, arrivals: &[Arrival], map: Symbol) -> Vec<(TermId, TermId, Vec<Option<TermId>>)> {
+/// The values of the cells that only some paths have written so.
+fn cells(context: &mut Context, arrivals: &[Arrival], map: Symbol) -> Vec<Vec<Option<TermId>>> {
     let terms = &mut context.executor.terms;
     let mut chains =
         Vec::from_iter(arrivals.iter().map(|it| context.stores.chain(terms, map, 2, it.state.values[&map])));
@@ -122,7 +117,7 @@ fn cells(context: &mut Context, arrivals: &[Arrival], map: Symbol) -> Vec<(TermI
             let part = chain.look_up(terms, object, offset);
             (part != chain.bottom).then(|| terms.instantiate(part, &[object, offset]))
         };
-        (object, offset, chains.iter().map(value).collect())
+        chains.iter().map(value).collect()
     };
     addresses.into_iter().map(cell).collect()
 }
@@ -166,7 +161,7 @@ fn tests_after(context: &mut Context, start: BlockId) -> Vec<Test> {
             Exit::Goto(next) => vec![next],
             Exit::Branch { condition, then, otherwise } => {
                 let is_routine = |id| match role(id) {
-                    BlockRole::Fail(failure) => *failure != goatherd_frontend::Failure::Assertion,
+                    BlockRole::Fail(failure) => *failure != Failure::Assertion,
                     role => matches!(role, BlockRole::Stop(Ending::Impossible | Ending::Overflow)),
                 };
                 if !is_routine(then) && !is_routine(otherwise) {

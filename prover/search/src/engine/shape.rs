@@ -6,6 +6,7 @@ use crate::domains::affine::Lattice;
 use crate::domains::memory::{Anchor, MemoryJoin};
 use crate::domains::numbers::{Form, combination};
 use crate::domains::projection::equation;
+use crate::domains::reader::Reader;
 use crate::symbolic::{Loop, subterms};
 use goatherd_format::{Environment, Node, Substitution, Symbol, TermId, Terms};
 use goatherd_frontend::VariableRole;
@@ -63,16 +64,18 @@ impl Shape {
         let of_variable = |variable| arrivals.iter().map(|arrival| arrival.state.values[variable]).collect();
         let tuples: Vec<Vec<TermId>> = variables.iter().map(of_variable).collect();
 
-        let mut memory = MemoryJoin::new(context, arrivals, scope, within);
+        let mut memory = MemoryJoin::new(Reader::new(context, arrivals, within), scope);
         let mut places: Vec<(Place, TermId, Vec<TermId>)> = Vec::new();
         let mut add = |memory: &mut MemoryJoin, place, values, is_object| {
-            let (name, numbers) =
-                (memory.context.names.atom(memory.context.executor, place), memory.settled(values, is_object));
+            let (name, numbers) = (
+                memory.paths.context.names.atom(memory.paths.context.executor, place),
+                memory.paths.settled(values, is_object),
+            );
             memory.pointers.extend(is_object.then(|| Anchor { name, numbers: numbers.clone() }));
             places.push((place, name, numbers));
         };
         for (&variable, values) in variables.iter().zip(tuples) {
-            let is_object = memory.context.role(variable) == VariableRole::Object;
+            let is_object = memory.paths.context.role(variable) == VariableRole::Object;
             add(&mut memory, Place::Variable(variable), values, is_object);
         }
         // The pointers in memory name objects for the other maps.
