@@ -36,7 +36,7 @@ impl Path<'_> {
     fn match_trace(&mut self, trace: TraceId, pattern: &Trace, substitution: &Substitution) -> Checked {
         require(self.trace(trace)?.block == pattern.block, Reason::OtherBlock)?;
         for &(variable, wanted) in &pattern.values {
-            let &arity = self.program.arities.get(variable.0 as usize).ok_or(Reason::NotAVariable)?;
+            let arity = self.arity(variable).ok_or(Reason::NotAVariable)?;
             let state = self.trace(trace)?;
             let value = match state.values.get(&variable) {
                 Some(&Some(value)) => value,
@@ -52,16 +52,19 @@ impl Path<'_> {
         Ok(())
     }
 
-    /// The equation of identical terms is `true`. That of two maps mentions their arguments, so it is quantified;
-    /// the equations at the points where they can differ do as well.
+    /// The equation of two maps mentions their arguments, so it is quantified.
     fn match_term(&mut self, actual: TermId, wanted: TermId, substitution: &Substitution, reason: Reason) -> Checked {
         let wanted = self.integer(wanted)?;
         let wanted = self.terms.substitute(wanted, &mut &*substitution);
-        let equation = if actual == wanted { TermId::TRUE } else { self.terms.equal(actual, wanted) };
-        if self.require_known(equation, reason).is_ok() {
+        if actual == wanted {
             return Ok(());
         }
-        let equations = self.terms.pointwise_equations(actual, wanted);
-        equations.into_iter().try_for_each(|equation| self.require_known(equation, reason))
+        let whole = self.terms.equal(actual, wanted);
+        if self.require_known(whole, reason).is_err() {
+            for equation in self.terms.pointwise_equations(actual, wanted) {
+                self.require_known(equation, reason)?;
+            }
+        }
+        Ok(())
     }
 }

@@ -88,8 +88,13 @@ impl<'a> Path<'a> {
         self.charge(items)
     }
 
+    /// `None` for a parameter.
+    pub fn arity(&self, variable: Symbol) -> Option<u8> {
+        self.program.arities.get(variable.0 as usize).copied()
+    }
+
     pub fn is_rigid(&self, symbol: Symbol) -> bool {
-        (symbol.0 as usize) < self.program.arities.len()
+        self.arity(symbol).is_some()
     }
 
     pub fn trace(&self, trace: TraceId) -> Checked<&State> {
@@ -140,7 +145,7 @@ impl<'a> Path<'a> {
     pub fn values(&mut self, pairs: &[(Symbol, TermId)]) -> Checked<Substitution> {
         let values = self.substitution(pairs)?;
         for (variable, &value) in &values {
-            let &arity = self.program.arities.get(variable.0 as usize).ok_or(Reason::NotAVariable)?;
+            let arity = self.arity(*variable).ok_or(Reason::NotAVariable)?;
             require(self.terms.arity(value) <= arity.into(), Reason::OpenTerm)?;
             self.mention(value)?;
         }

@@ -52,8 +52,9 @@ impl Path<'_> {
             let (variable, value) = match *statement {
                 Statement::Assign(variable, term) => (variable, self.evaluate(trace, term, &using)?),
                 Statement::Havoc(variable) => {
-                    require(self.program.arities.get(variable.0 as usize) == Some(&0), Reason::MalformedProgram)?;
-                    (variable, Some(self.havoc(trace, *havocs.next().ok_or(Reason::HavocCount)?)?))
+                    require(self.arity(variable) == Some(0), Reason::MalformedProgram)?;
+                    let &value = havocs.next().ok_or(Reason::HavocCount)?;
+                    (variable, Some(self.havoc(trace, value)?))
                 }
             };
             self.traces[index].values.insert(variable, value);
@@ -68,7 +69,8 @@ impl Path<'_> {
             }
             Exit::Fail | Exit::Stop => return Err(Reason::TraceHasEnded),
         };
-        self.traces[index].size = self.traces[index].size.map(|size| self.terms.offset(size, block.counts_lap.into()));
+        let size = &mut self.traces[index].size;
+        *size = size.map(|size| self.terms.offset(size, block.counts_lap.into()));
         if trace == TraceId::PRIMARY {
             self.rank = None;
         }

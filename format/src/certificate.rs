@@ -94,13 +94,11 @@ impl fmt::Display for FileError {
         match self {
             FileError::TooLarge => write!(out, "the file is larger than {} MiB", Certificate::MAX_BYTES >> 20),
             FileError::NotACertificate => write!(out, "the file does not start like a Goatherd certificate"),
-            FileError::Newer { version } => {
-                write!(
-                    out,
-                    "the file is in format {version}, and this is format {}: upgrade Goatherd",
-                    Certificate::VERSION
-                )
-            }
+            FileError::Newer { version } => write!(
+                out,
+                "the file is in format {version}, and this is format {}: upgrade Goatherd",
+                Certificate::VERSION
+            ),
             FileError::WrongHash => write!(out, "the contents do not match their hash"),
             FileError::Malformed => write!(out, "the contents are not encoded as the format requires"),
         }

@@ -29,20 +29,14 @@ impl Terms {
         })
     }
 
-    /// If the term has one of two constant values: the condition, and the value if it holds and if not.
-    pub(crate) fn lone_choice(&self, term: TermId) -> Option<(TermId, i128, i128)> {
+    fn compare_choice(&mut self, term: TermId, bound: i128) -> Option<TermId> {
         let (constant, choice, factor) = match self.node(term) {
             Node::Sum(constant, parts) if parts.len() == 1 => (*constant, parts[0].0, parts[0].1),
             _ => (0, term, 1),
         };
         let &Node::Ite(condition, then, otherwise) = self.node(choice) else { return None };
-        let value = |side| self.as_constant(side)?.checked_mul(factor)?.checked_add(constant);
-        Some((condition, value(then)?, value(otherwise)?))
-    }
-
-    fn compare_choice(&mut self, term: TermId, bound: i128) -> Option<TermId> {
-        let (condition, then, otherwise) = self.lone_choice(term)?;
-        Some(match (then <= bound, otherwise <= bound) {
+        let holds = |value| Some(self.as_constant(value)?.checked_mul(factor)?.checked_add(constant)? <= bound);
+        Some(match (holds(then)?, holds(otherwise)?) {
             (true, true) => TermId::TRUE,
             (true, false) => condition,
             (false, true) => self.not(condition),

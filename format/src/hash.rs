@@ -35,7 +35,7 @@ impl Program {
                 Statement::Assign(variable, value) => (variable, Some(hash(value))),
                 Statement::Havoc(variable) => (variable, None),
             });
-            bytes.extend(to_bytes(&(block.counts_lap, statements.collect::<Vec<_>>())));
+            bytes.extend(to_bytes(&(block.counts_lap, Vec::from_iter(statements))));
             bytes.extend(match block.exit {
                 Exit::Goto(target) => to_bytes(&(0u8, target)),
                 Exit::Branch { condition, then, otherwise } => to_bytes(&(1u8, hash(condition), then, otherwise)),
@@ -56,7 +56,9 @@ impl Program {
             Node::Argument(index) => (0, (*index).into(), true),
             Node::Apply(symbol, _) => (1, symbol.0.into(), true),
             Node::Sum(constant, parts) => {
-                children.iter_mut().zip(parts).for_each(|(child, part)| child.1 = part.1);
+                for (child, part) in children.iter_mut().zip(parts) {
+                    child.1 = part.1;
+                }
                 (2, *constant, false)
             }
             Node::Ite(..) => (3, 0, true),

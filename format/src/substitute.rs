@@ -15,11 +15,6 @@ pub trait Environment {
     /// The value of a symbol, or `None` to leave it.
     fn value(&mut self, symbol: Symbol) -> Option<TermId>;
 
-    /// A symbol below which none has a value, if no truth is known either. It only saves work.
-    fn first_replaced(&self) -> Option<Symbol> {
-        None
-    }
-
     /// The truth of an `ite`'s condition, after substitution, if it is known.
     fn truth(&mut self, _terms: &mut Terms, _condition: TermId) -> Option<bool> {
         None
@@ -29,10 +24,6 @@ pub trait Environment {
 impl Environment for &Substitution {
     fn value(&mut self, symbol: Symbol) -> Option<TermId> {
         self.get(&symbol).copied()
-    }
-
-    fn first_replaced(&self) -> Option<Symbol> {
-        Some(self.keys().next().copied().unwrap_or(Symbol(u32::MAX)))
     }
 }
 
@@ -73,11 +64,7 @@ impl Terms {
         environment: &mut impl Environment,
         done: &mut HashMap<TermId, TermId>,
     ) -> TermId {
-        let is_unaffected = match what {
-            Replace::Symbols => environment.first_replaced().is_some_and(|first| self.is_left_alone(term, first)),
-            Replace::Arguments(_) => self.arity(term) == 0,
-        };
-        if !self.spend(1) || is_unaffected {
+        if !self.spend(1) || (matches!(what, Replace::Arguments(_)) && self.arity(term) == 0) {
             return term;
         }
         if let Some(&result) = done.get(&term) {

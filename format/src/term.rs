@@ -97,8 +97,6 @@ struct Entry {
     /// One more than the highest `Argument` in the term.
     arity: u16,
     depth: u16,
-    /// A substitution of only symbols from this one on leaves the term as it is.
-    first_absent: u64,
     /// Set for formulas, and only for them.
     negation: Option<TermId>,
 }
@@ -159,10 +157,6 @@ impl Terms {
     /// The number of arguments that the term needs; 0 if it is closed.
     pub fn arity(&self, term: TermId) -> usize {
         usize::from(self.entry(term).arity)
-    }
-
-    pub(crate) fn is_left_alone(&self, term: TermId, first_replaced: Symbol) -> bool {
-        self.entry(term).first_absent <= u64::from(first_replaced.0)
     }
 
     pub fn is_formula(&self, term: TermId) -> bool {
@@ -270,15 +264,8 @@ impl Terms {
             Node::Argument(index) => u16::from(index) + 1,
             _ => children.iter().map(|&child| self.entry(child).arity).max().unwrap_or(0),
         };
-        let own = match node {
-            Node::Apply(symbol, _) => u64::from(symbol.0) + 1,
-            // Rebuilding it with `at_most` may change it, whatever is substituted.
-            Node::AtMost(term, _) if self.lone_choice(term).is_some() => u64::MAX,
-            _ => 0,
-        };
-        let first_absent = children.iter().map(|&child| self.entry(child).first_absent).fold(own, u64::max);
         self.ids.insert(node.clone(), TermId(index));
-        self.entries.push(Entry { node, arity, depth, first_absent, negation: None });
+        self.entries.push(Entry { node, arity, depth, negation: None });
         TermId(index)
     }
 

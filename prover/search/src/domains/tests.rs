@@ -84,7 +84,7 @@ fn random_formula(terms: &mut Terms, rng: &mut Rng, depth: u32) -> TermId {
 #[test]
 fn the_solver_can_repeat_what_the_cheap_facts_decide() {
     let mut decided = 0;
-    for seed in 0..1500 {
+    for seed in 0..4000 {
         let (terms, rng) = (&mut Terms::default(), &mut Rng::with_seed(seed));
         let facts = [(); 4].map(|()| random_formula(terms, rng, 1));
         let question = random_formula(terms, rng, 2);

@@ -16,7 +16,7 @@ mod tree;
 
 use crate::proof::{Plan, show};
 use crate::search::{Miss, Stuck};
-use crate::symbolic::{Executor, Flow, Loop, State};
+use crate::symbolic::{Executor, Flow, Loop, State, symbols_of};
 use ascent::{Ascent, Visit};
 use context::{Arrival, Context};
 use goatherd_format::{BlockId, Dialect, Exit, Substitution};
@@ -25,7 +25,7 @@ use limits::{HUGE_VALUE, LONGEST_PATH, Limits, TRIED_STEPS, UNROLLED_STEPS};
 use partition::Partitioner;
 use paths::Paths;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::mem::take;
 
 struct Engine<'e, 'p> {
@@ -91,11 +91,10 @@ impl<'p> Engine<'_, 'p> {
                 let position = &self.context.source.blocks[check.failure.0 as usize];
                 log::debug!("open: {position:?}\n  {}", show(&executor.terms, check.goal));
                 check.facts.iter().for_each(|&fact| log::debug!("  given {}", show(&executor.terms, fact)));
-                return Err(Miss::Stuck(Some(Stuck {
-                    dialect: Dialect::Plain,
-                    failure: check.failure,
-                    loops: Vec::new(),
-                })));
+                let parameters = symbols_of(&executor.terms, &[&check.facts[..], &[check.goal]].concat());
+                let births = parameters.into_iter().filter_map(|symbol| self.context.names.birth(symbol));
+                let loops = Vec::from_iter(BTreeSet::from_iter(births.filter(|&at| self.flow.loop_at(at).is_some())));
+                return Err(Miss::Stuck(Some(Stuck { dialect: Dialect::Plain, failure: check.failure, loops })));
             }
         }
         self.paths.conditions.clear();

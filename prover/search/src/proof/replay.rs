@@ -321,8 +321,8 @@ impl<'a> Certifier<'a> {
                     Some((actual, computed)) => {
                         let wanted = self.terms.substitute(wanted, &mut substitution);
                         let equations = match self.plan.compares_pointwise {
-                            true => self.terms.pointwise_equations(actual, wanted),
-                            false => vec![self.terms.equal(actual, wanted)],
+                            true if actual != wanted => self.terms.pointwise_equations(actual, wanted),
+                            _ => vec![self.terms.equal(actual, wanted)],
                         };
                         let mut requires = vec![computed];
                         for equation in equations {

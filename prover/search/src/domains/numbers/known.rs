@@ -270,9 +270,12 @@ impl Known {
                 }
             }
             Node::Apply(_, ref point) if point.len() == 2 => {
+                let index = point[1];
                 // An item that is not 0 is not the terminator.
                 for terminator in self.terminators_like(terms, term) {
-                    let Some(lemma) = terms.congruence(term, terminator) else { continue };
+                    let cases =
+                        [terms.differ(index, terms.node(terminator).children()[1]), terms.equal(term, TermId::ZERO)];
+                    let lemma = terms.any(&cases);
                     self.meet(terms, lemma, depth + 1);
                     self.absorb(terms, lemma, true);
                 }
