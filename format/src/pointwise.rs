@@ -43,13 +43,11 @@ impl Terms {
     fn points(&mut self, index: u8, maps: [TermId; 2]) -> Option<BTreeSet<TermId>> {
         let [(mut left, bottom), (mut right, other)] = maps.map(|map| self.layers(map));
         let mut points = BTreeSet::new();
-        while bottom == other && self.spend(1) {
+        while !(left.is_empty() && right.is_empty()) && self.spend(1) {
             if left.len() < right.len() {
                 (left, right) = (right, left);
             }
-            let Some((condition, value)) = left.pop() else {
-                return Some(points);
-            };
+            let (condition, value) = left.pop()?;
             let partner = right.pop_if(|layer| layer.0 == condition);
             if partner != Some((condition, value)) {
                 match self.fixed_point(condition, index) {
@@ -58,7 +56,7 @@ impl Terms {
                 }
             }
         }
-        None
+        (bottom == other).then_some(points)
     }
 
     /// The conditions and values of `ite(c₁, v₁, ite(c₂, v₂, … bottom))`, and the bottom.

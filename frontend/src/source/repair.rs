@@ -120,7 +120,7 @@ impl<'a> Edits<'_, 'a> {
         let declares = typedef_declares || is_type_keyword(next) || is_storage_keyword(next) || next == "_Alignas";
         match word {
             // It wants a statement after a label.
-            ":" if next == "}" || declares => self.add_after(index, &[";"]),
+            ":" if next == "}" || (declares && self.is_in_label_of_block_item(index)) => self.add_after(index, &[";"]),
             // It reads `for (T *p; …)` as a product, and `for (T (*p)[1]; …)` as a call.
             "(" if self.at(index.wrapping_sub(1)) == "for"
                 && (typedef_declares || (self.typedefs.contains(next) && after == "(")) =>
@@ -136,6 +136,15 @@ impl<'a> Edits<'_, 'a> {
             }
             _ => {}
         }
+    }
+
+    /// Under `if` and the like, a `;` after the label would end the statement. No declaration can stand there, so what
+    /// looks like one is a product with a variable that hides a typedef.
+    fn is_in_label_of_block_item(&self, index: usize) -> bool {
+        let words = || (0..index).rev().map(|at| self.at(at)).take_while(|word| !matches!(*word, "{" | "}" | ";"));
+        let count = |wanted| words().filter(|&word| word == wanted).count();
+        count("(") == count(")")
+            && !words().any(|word| matches!(word, "if" | "else" | "while" | "for" | "do" | "switch"))
     }
 
     /// lang-c does not let a parameter hide a typedef, but a variable can. The elaborator passes over a declaration

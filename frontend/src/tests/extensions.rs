@@ -268,3 +268,12 @@ fn a_value_that_a_real_run_may_have_set_is_marked_as_approximate() {
     assert!(is_approximate("struct { int a, b; } s = {1, s.a};"));
     assert!(!is_approximate("if (n) goto out; int x = 5; out:; int y = y;"));
 }
+
+#[test]
+fn a_label_does_not_part_a_statement_from_its_condition() {
+    for head in ["if (T)", "if (!T); else", "while (T)", "for (; T; )", "switch (T)"] {
+        let label = if head.starts_with("switch") { "case 1" } else { "again" };
+        let body = format!("int T = 0, calls = 0; {head} {label}: T * calls++; A(calls == 0);");
+        ends("Returned", &format!("typedef int T; void test(void) {{ {body} }}"));
+    }
+}

@@ -152,7 +152,7 @@ impl Invariant {
             let rows = rows.into_iter().filter(|row| case == round.entry || is_about_laps(row));
             guesses.extend(rows.map(|row| (row.form, Some(row.bound))));
         }
-        guesses.extend(shape.free.iter().flat_map(|&place| [1, -1].map(|sign| (Form::single(place, sign), None))));
+        guesses.extend(ranges(shape));
         self.thresholds.note_tests(context, shape, &round.arrivals[round.entry].known, compared);
         guesses.extend(self.thresholds.forms());
         guesses.extend(self.clocks.guesses(context, round).into_iter().map(|form| (form, Some(0))));
@@ -194,7 +194,12 @@ impl Invariant {
     /// Adds the relations that the lap tests for, if they hold on entry. True if the lap did not start from them.
     pub fn adopt_tests(&mut self, context: &mut Context, round: &mut Round, compared: &[TermId]) -> bool {
         self.thresholds.note_tests(context, round.shape, &round.arrivals[round.entry].known, compared);
-        self.adopt(context, round, self.thresholds.forms())
+        let is_news = self.adopt(context, round, self.thresholds.forms());
+        // The round ends here, so new parameters must not be left without their ranges.
+        if is_news {
+            self.adopt(context, round, ranges(round.shape).collect());
+        }
+        is_news
     }
 
     /// Each form comes with a bound that it is expected to be near.
@@ -245,4 +250,9 @@ impl Invariant {
         }
         known
     }
+}
+
+/// Both bounds of each place that has a parameter.
+fn ranges(shape: &Shape) -> impl Iterator<Item = (Form, Option<i128>)> + '_ {
+    shape.free.iter().flat_map(|&place| [1, -1].map(|sign| (Form::single(place, sign), None)))
 }
