@@ -22,7 +22,7 @@ pub fn is_vast(bound: i128) -> bool {
 /// What one path knows, in terms of places and of what the herd inherits.
 pub fn proposals(context: &mut Context, shape: &Shape, case: usize, known: &mut Known) -> Vec<Row> {
     let mut equations = Vec::new();
-    for &place in shape.free.iter().rev() {
+    for &place in shape.free.iter().chain(&shape.tied).rev() {
         let value = Form::of(context.terms(), shape.value(place, Case::Path(case)).unwrap_or(place));
         known.meet_all(context.terms(), &value.0);
         equations.extend(equation(place, value));

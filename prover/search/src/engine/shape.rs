@@ -32,6 +32,8 @@ pub struct Shape {
     pub covers: Vec<Substitution>,
     /// The atoms of the places that have a parameter of their own.
     pub free: Vec<TermId>,
+    /// Those of the other places that vary, where that is by more than a multiple of one parameter.
+    pub tied: Vec<TermId>,
     /// The atoms of the places that hold the object of a pointer, where that varies.
     pub moving_pointers: Vec<TermId>,
     slots: FxHashMap<TermId, Slot>,
@@ -93,8 +95,8 @@ impl Shape {
         pointers.retain(|pointer| pointer.numbers.iter().any(|&number| number != pointer.numbers[0]));
         let moving_pointers = pointers.iter().map(|pointer| pointer.name).collect();
 
-        let (values, free, slots, by_symbol, inherited, atoms) = Default::default();
-        let mut shape = Shape { values, covers, free, moving_pointers, slots, by_symbol, inherited, atoms };
+        let (values, free, tied, slots, by_symbol, inherited, atoms) = Default::default();
+        let mut shape = Shape { values, covers, free, tied, moving_pointers, slots, by_symbol, inherited, atoms };
         let mut integers = shape.generalise(context, places, scope, within).into_iter();
         shape.values = variables.into_iter().zip(integers.by_ref()).collect();
         for (map, layers) in joined {
@@ -147,6 +149,8 @@ impl Shape {
                         .for_each(|(cover, &value)| cover.extend([(symbol, value)]));
                     let tie = equation(name, Form::of(context.terms(), in_herd));
                     context.names.ties.extend(tie.map(|(_, row)| (parameter.term, row)));
+                } else if Form::of(context.terms(), in_herd).0.len() > 1 {
+                    self.tied.push(name);
                 }
             }
             self.add_slot(context.terms(), name, Slot { in_herd, on_paths });
