@@ -7,10 +7,17 @@ use std::cmp::Reverse;
 
 /// After this many pivots, choices follow Bland's rule, which cannot cycle.
 const FREE_PIVOTS: u32 = 64;
+/// Nudges can undo each other for ever without a pivot. After this many turns, they end as if the pivots were used up.
+const FREE_TURNS: u32 = 20_000;
 
 impl Arithmetic {
     pub fn repair(&mut self, graph: &Graph) -> Repair {
-        while let Some(variable) = self.next_suspect() {
+        for turn in 0.. {
+            if turn == FREE_TURNS {
+                self.pivots = self.pivots.max(FREE_PIVOTS);
+                return Repair::Unfinished;
+            }
+            let Some(variable) = self.next_suspect() else { break };
             let pivots = self.pivots;
             match self.examine(graph, variable) {
                 Ok(None) if self.pivots > pivots && self.pivots.is_multiple_of(FREE_PIVOTS) => {
