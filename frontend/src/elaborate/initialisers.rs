@@ -258,6 +258,11 @@ impl Plan {
                 if earlier.is_some_and(|earlier| earlier != cursor.index) {
                     self.clear(*bits)?;
                 }
+                // gcc may write only the bits of a bit-field, and leave the rest of the union as it was.
+                if context.records().size(&inner.ty).is_ok_and(|size| inner.bits.width < 8 * size) {
+                    let start = inner.bits.end();
+                    self.gaps.insert(start, BitRange { start, width: bits.end() - start });
+                }
             }
             Kind::Record(_) if !matches!(place, ItemPlace::Regular) || !context.records().body(ty)?.is_regular => {
                 let gaps = context.records().gaps(ty)?.into_iter().map(|gap| gap.moved(*offset));
